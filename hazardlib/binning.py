@@ -1,0 +1,100 @@
+"""The table on which the estimators work, for either kind of data."""
+
+import numpy as np
+
+from hazardlib.checks import Array
+from hazardlib.errors import InputError
+from hazardlib.lifetimes import Lifetimes
+from hazardlib.table import LifeTable
+
+Data = Lifetimes | LifeTable
+
+CELLS = 500  # the papers' choice
+MOST_CELLS = 20_000
+CELLS_FOR_THE_BULK = 50  # at least this many cells cover the central 90% of the events
+CELLS_PER_BANDWIDTH = 25
+
+
+def checked_data(data: object) -> Data:
+    if not isinstance(data, Data):
+        raise InputError(
+            f"data must be Lifetimes or a LifeTable, not {type(data).__name__}. "
+            "Wrap it, as in hl.Lifetimes(exit, event) or hl.read(frame)."
+        )
+    if isinstance(data, LifeTable) and not data.exposure.any():
+        raise InputError("exposure is zero in every cell. Give the person-time at risk.")
+    return data
+
+
+def as_table(data: Data, bandwidth: float | None = None) -> LifeTable:
+    """Bin records finely enough for `bandwidth`, or check a table. Either must hold events."""
+    data = checked_data(data)
+    table = _fine_table(data, bandwidth) if isinstance(data, Lifetimes) else data
+    if not table.occurrences.any():
+        raise InputError(
+            "data has no events, so there is no hazard to estimate. Check that event is 1 for "
+            "an event and 0 for censoring, or that occurrences is the right column."
+        )
+    return table
+
+
+def _fine_table(records: Lifetimes, bandwidth: float | None) -> LifeTable:
+    start, end = records.span
+    cells = CELLS
+    if bandwidth is not None:
+        cells = int(np.clip(CELLS_PER_BANDWIDTH * (end - start) / bandwidth, CELLS, MOST_CELLS))
+    table = records.bin(cells)
+    if not table.occurrences.any():
+        return table
+    first, last = event_cells(table, 0.05)
+    if last - first + 1 < CELLS_FOR_THE_BULK:
+        cells = min(cells * -(-CELLS_FOR_THE_BULK // (last - first + 1)), MOST_CELLS)
+    step = rounding_step(records)
+    # Cells that hold unequal numbers of rounded times would show a ripple that is not there.
+    if step and step > (end - start) / cells / 20:
+        return records.bin(_lattice_edges(records, step, cells))
+    return table if cells == len(table) else records.bin(cells)
+
+
+def event_cells(table: LifeTable, share: float) -> tuple[int, int]:
+    """The cells in which the first and the last `share` of the events are reached."""
+    total = np.cumsum(table.occurrences)
+    first, last = np.searchsorted(total / total[-1], np.array([share, 1 - share]) - 1e-9)
+    return int(first), int(last)
+
+
+def rounding_step(records: Lifetimes) -> float | None:
+    """The unit that the event times were rounded to, if they were."""
+    times = np.unique(records.events()[0])
+    start, end = records.span
+    gaps = np.diff(times)
+    gaps = gaps[gaps > 1e-9 * (end - start)]
+    if len(gaps) < 2:
+        return None
+    # Times such as months, stored in years to a few decimals, are off their lattice by a little.
+    step = gaps[gaps < 1.1 * gaps.min()].mean()
+    multiples = np.rint(gaps / step)
+    step = gaps.sum() / multiples.sum()
+    off = np.abs(gaps / step - multiples).max()
+    return float(step) if off < (0.1 if len(gaps) >= 10 else 1e-6) else None
+
+
+def _lattice_edges(records: Lifetimes, step: float, cells: int) -> Array:
+    """Equal cells of a whole number of steps, with the rounded times on their edges."""
+    start, end = records.span
+    times = records.events()[0]
+    residuals = (times - times.min() + step / 2) % step - step / 2
+    anchor = times.min() + residuals.max()
+    origin = anchor - step * np.ceil((anchor - start) / step - 1e-6)
+    width = step * np.ceil((end - origin) / step / cells - 1e-6)
+    edges = origin + width * np.arange(np.ceil((end - origin) / width - 1e-6) + 1)
+    edges[0], edges[-1] = min(edges[0], start), max(edges[-1], end)
+    return edges
+
+
+def observed_range(data: Data) -> tuple[float, float]:
+    """From the first to the last moment at which anyone is at risk."""
+    if isinstance(data, Lifetimes):
+        return data.span
+    exposed = np.flatnonzero(data.exposure)
+    return float(data.edges[exposed[0]]), float(data.edges[exposed[-1] + 1])

@@ -1,0 +1,113 @@
+"""The kernels c (1 - u^2)^p, and the constants that the selectors need from them."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from math import comb
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardlib import checks
+from hazardlib.checks import Array
+
+# Exact for every polynomial integrated here; the worst, a squared sextic convolution, has degree 54.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(30)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A symmetric density on [-1, 1], proportional to (1 - u^2) ** power.
+
+    >>> Kernel("epanechnikov", 1)([-0.5, 0, 0.5], side="left")
+    array([1.125, 0.   , 0.   ])
+    """
+
+    name: str
+    power: int
+
+    @cached_property
+    def height(self) -> float:
+        """K(0)."""
+        return (2 * self.power + 1) * comb(2 * self.power, self.power) / 2 ** (2 * self.power + 1)
+
+    def __call__(self, u: ArrayLike, side: str | None = None) -> Array:
+        """K(u), or the one-sided 2 K(u) on u < 0 ("left") or on u > 0 ("right")."""
+        u = np.asarray(u, float)
+        values = self.height * self.profile(u)
+        if checks.option(side, "side", (None, "left", "right")) is None:
+            return values
+        return 2 * values * (u < 0 if side == "left" else u > 0)
+
+    def profile(self, u: Array) -> Array:
+        """K(u) / K(0)."""
+        return _integer_power(np.maximum(1 - u * u, 0), self.power)
+
+    def equivalent(self, u: ArrayLike, side: str | None = None) -> Array:
+        """The kernel that a local linear fit with this one uses in effect (2016, eq. 6)."""
+        u = np.asarray(u, float)
+        if side is None:
+            return self(u)
+        s, ds = _quadrature(0.0, 1.0)
+        first, second = (float(np.sum(2 * self(s) * s**j * ds)) for j in (1, 2))
+        return (second - first * np.abs(u)) / (second - first**2) * self(u, side)
+
+
+def _integer_power(base: Array, power: int) -> Array:
+    """Repeated squaring, which is many times faster than `**`."""
+    if power == 1:
+        return base
+    result = _integer_power(base * base, power // 2)
+    return result * base if power % 2 else result
+
+
+KERNELS = {
+    name: Kernel(name, power)
+    for name, power in [("epanechnikov", 1), ("quartic", 2), ("triweight", 3), ("sextic", 6)]
+}
+
+
+def get_kernel(kernel: str | Kernel) -> Kernel:
+    """The kernel of that name."""
+    if isinstance(kernel, Kernel):
+        return kernel
+    return KERNELS[checks.option(kernel, "kernel", KERNELS)]
+
+
+def _quadrature(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
+    lower, upper = np.asarray(lower)[..., None], np.asarray(upper)[..., None]
+    half = (upper - lower) / 2
+    return lower + half * (_NODES + 1), half * _WEIGHTS
+
+
+@cache
+def second_moment(kernel: Kernel, side: str | None = None) -> float:
+    """mu_2 of the equivalent kernel."""
+    u, du = _quadrature([-1, 0], [0, 1])
+    return float(np.sum(u**2 * kernel.equivalent(u, side) * du))
+
+
+@cache
+def roughness(kernel: Kernel, side: str | None = None, twiced: bool = False) -> float:
+    """The integral of the square of the equivalent kernel L, or of 2 L - L * L."""
+    side = side and "right"  # the two sides are mirror images
+    start = -1 if side is None else 0
+    u, du = _quadrature([-2, -1, 0, 1], [-1, 0, 1, 2])
+    values = kernel.equivalent(u, side)
+    if twiced:
+        lower = np.maximum(start, u - 1)
+        s, ds = _quadrature(lower, np.maximum(lower, np.minimum(1, u - start)))
+        overlap = kernel.equivalent(s, side) * kernel.equivalent(u[..., None] - s, side)
+        values = 2 * values - np.sum(overlap * ds, axis=-1)
+    return float(np.sum(values**2 * du))
+
+
+def rescaling(kernel: Kernel, twiced: bool = False) -> float:
+    """rho, which turns a one-sided bandwidth into a two-sided one (2018, eqs 6 and 8).
+
+    >>> round(rescaling(KERNELS["sextic"]), 4)
+    0.5874
+    """
+    order = 4 if twiced else 2
+    noise = roughness(kernel, None, twiced) / roughness(kernel, "right", twiced)
+    bias = (second_moment(kernel, "right") / second_moment(kernel)) ** order
+    return float((noise * bias) ** (1 / (2 * order + 1)))

@@ -1,0 +1,13 @@
+"""The largest inputs accepted. Each is far above real use and is checked before any work."""
+
+from hazardlib.errors import InputError
+
+MAX_CELLS = 1_000_000
+MAX_SEARCH_CELLS = 100_000
+MAX_UNEQUAL_SEARCH_CELLS = 5_000  # their time grows with the square of the number of cells
+MAX_CANDIDATES = 10_000
+
+
+def enforce(size: int, limit: int, what: str, mend: str) -> None:
+    if size > limit:
+        raise InputError(f"{size:,} {what} are more than the limit of {limit:,}. {mend}")

@@ -1,0 +1,134 @@
+"""Occurrences and exposures, cell by cell."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hazardlib import checks, limits
+from hazardlib.checks import Array
+from hazardlib.errors import DataWarning, InputError, warn
+
+
+def checked_edges(edges: ArrayLike) -> Array:
+    values = checks.column(edges, "edges")
+    if len(values) < 2:
+        raise InputError("edges needs at least two values: the start and the end of a cell.")
+    limits.enforce(len(values) - 1, limits.MAX_CELLS, "cells", "Use wider cells.")
+    checks.refuse_rows(
+        np.r_[False, np.diff(values) <= 0],
+        "edges does not increase",
+        "Sort the cells and merge any that repeat.",
+    )
+    return values
+
+
+class LifeTable:
+    """Events and person-time in adjoining cells of equal or unequal width.
+
+    Parameters
+    ----------
+    edges
+        The m + 1 increasing cell boundaries. Age x is the cell from x to x + 1.
+    occurrences
+        The events in each of the m cells. They may be fractional, and may exceed the exposure.
+    exposure
+        The person-time in each cell, in the unit of `edges`. It may be zero.
+    open_ended
+        Whether the last cell stands for all later times, as "110+" does. Its last edge is
+        then nominal, and the estimators treat the cell like any other.
+
+    Examples
+    --------
+    >>> table = LifeTable([0, 1, 3], occurrences=[10, 30], exposure=[100, 150])
+    >>> table.midpoints, table.rates
+    (array([0.5, 2. ]), array([0.1, 0.2]))
+    """
+
+    def __init__(
+        self,
+        edges: ArrayLike,
+        occurrences: ArrayLike,
+        exposure: ArrayLike,
+        *,
+        open_ended: bool = False,
+    ) -> None:
+        self.edges = checked_edges(edges)
+        self.occurrences = checks.counts(occurrences, "occurrences")
+        self.exposure = checks.counts(exposure, "exposure")
+        self.open_ended = bool(open_ended)
+        checks.same_length(occurrences=self.occurrences, exposure=self.exposure)
+        if len(self.edges) != len(self) + 1:
+            raise InputError(
+                f"edges has length {len(self.edges)}, but {len(self)} cells need {len(self) + 1}. "
+                "Give the start of every cell and the end of the last."
+            )
+        orphans = (self.exposure == 0) & (self.occurrences > 0)
+        if orphans.any() and self.exposure.any():
+            warn(
+                f"{self.occurrences[orphans].sum():,.7g} occurrences have no exposure, in "
+                f"{checks.name_rows(orphans)}. Those cells have no rate of their own, so only "
+                "estimators that pool neighbouring cells count them. Give their person-time "
+                "if it is known.",
+                DataWarning,
+            )
+
+    def __len__(self) -> int:
+        return len(self.occurrences)
+
+    def __repr__(self) -> str:
+        return (
+            f"LifeTable({len(self):,} cells from {self.edges[0]:g} to {self.edges[-1]:g}"
+            f"{'+' if self.open_ended else ''}, {self.occurrences.sum():,.7g} occurrences, "
+            f"exposure {self.exposure.sum():,.9g})"
+        )
+
+    @cached_property
+    def midpoints(self) -> Array:
+        """The middle of each cell, where the estimators place its data."""
+        return checks.frozen((self.edges[:-1] + self.edges[1:]) / 2)
+
+    @cached_property
+    def widths(self) -> Array:
+        """The length of each cell."""
+        return checks.frozen(np.diff(self.edges))
+
+    @property
+    def at_risk(self) -> Array:
+        """The average number at risk in each cell."""
+        return self.exposure / self.widths
+
+    @property
+    def rates(self) -> Array:
+        """Occurrences over exposure; NaN where there is no exposure."""
+        undefined = np.full(len(self), np.nan)
+        return np.divide(self.occurrences, self.exposure, out=undefined, where=self.exposure > 0)
+
+    def between(self, start: float, end: float) -> "LifeTable":
+        """The cells that lie wholly between two times."""
+        slack = 1e-9 * self.widths.min()
+        kept = np.flatnonzero((self.edges[:-1] >= start - slack) & (self.edges[1:] <= end + slack))
+        if not kept.size:
+            raise InputError(
+                f"No cell lies between start={start!r} and end={end!r}. "
+                f"The table runs from {self.edges[0]:g} to {self.edges[-1]:g}."
+            )
+        return LifeTable(
+            self.edges[kept[0] : kept[-1] + 2],
+            self.occurrences[kept],
+            self.exposure[kept],
+            open_ended=self.open_ended and kept[-1] == len(self) - 1,
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each cell, with its start, end, occurrences, exposure and crude rate."""
+        return pd.DataFrame(
+            {
+                "start": self.edges[:-1],
+                "end": self.edges[1:],
+                "occurrences": self.occurrences,
+                "exposure": self.exposure,
+                "rate": self.rates,
+            }
+        )
