@@ -75,7 +75,7 @@ def computed_rows(entry: Table | Statement) -> list[Row]:
         return [_row(entry, entry.subject, entry.printed, entry.compute())]
     cells = printed_table(entry.paper, entry.number).itertuples(index=False)
     return [
-        _row(entry, name, cell.printed, entry.compute(cell))
+        _row(entry, name, str(cell.printed), entry.compute(cell))
         for name, cell in zip(cell_names(entry.paper, entry.number), cells)
     ]
 
