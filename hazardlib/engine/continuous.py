@@ -1,0 +1,71 @@
+"""The local linear regression in continuous time, with its integrals done exactly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from hazardlib import checks
+from hazardlib.checks import Array
+from hazardlib.engine import pointwise
+from hazardlib.engine.regression import WEIGHTINGS, divide
+from hazardlib.kernels import Kernel
+from hazardlib.lifetimes import Lifetimes
+
+
+@dataclass(frozen=True, eq=False)
+class ContinuousRegression:
+    """`amounts` at the sorted event `times`, against a step function such as the number at risk.
+
+    The step function has the value `levels[i]` up to `knots[i]`, and `levels[-1]` after the last.
+    """
+
+    times: Array
+    amounts: Array
+    knots: Array
+    levels: Array
+
+    @classmethod
+    def of(cls, records: Lifetimes, *, weighting: str = "natural") -> "ContinuousRegression":
+        moments, weights = records.events()
+        times, which = np.unique(moments, return_inverse=True)
+        amounts = np.bincount(which, weights, len(times)).astype(float)
+        knots = np.unique(np.r_[records.entry[records.counted], records.exit[records.counted]])
+        levels = np.r_[records.at_risk(knots), 0]
+        if checks.option(weighting, "weighting", WEIGHTINGS) == "ramlau_hansen":
+            amounts, levels = divide(amounts, levels[knots.searchsorted(times)]), np.sign(levels)
+        return cls(times, amounts, knots, levels)
+
+    def __call__(
+        self, at: Array, bandwidth: float, kernel: Kernel, side: str | None = None, degree: int = 1
+    ) -> Array:
+        """The local constant (degree 0) or local linear (degree 1) estimate."""
+        a0, a1, a2 = self.moments(at, bandwidth, kernel, side)
+        n0, n1 = (self.event_sum(at, bandwidth, kernel, side, order) for order in (0, 1))
+        if degree == 0:
+            return divide(n0, a0, np.nan)
+        return divide(a2 * n0 - a1 * n1, (a0 * a2 - a1 * a1) * (a0 > 0), np.nan)
+
+    def event_sum(
+        self, at: Array, bandwidth: float, kernel: Kernel, side: str | None = None, order: int = 0
+    ) -> Array:
+        """The sum of K_b(t - s) u^order amount(s) over the events, with u = (t - s) / b."""
+        return pointwise.kernel_sum(self.times, self.amounts, at, bandwidth, kernel, side, order)
+
+    def moments(
+        self, at: Array, bandwidth: float, kernel: Kernel, side: str | None = None
+    ) -> Array:
+        """The integrals of K_b(t - s) u^j level(s) ds for j = 0, 1, 2, as sums over the steps."""
+        shape = Polynomial([1, 0, -1]) ** kernel.power * kernel.height * (2 if side else 1)
+        integrals = [(shape * Polynomial.basis(j)).integ() for j in range(3)]
+        start, stop = pointwise.bounds(self.knots, at, bandwidth, side)
+        first, last = 0 if side == "left" else 1, 0 if side == "right" else -1
+        before, after = self.levels[start], self.levels[stop]
+        result = np.array([before * total(first) - after * total(last) for total in integrals])
+        jumps = np.diff(self.levels)
+        for window in pointwise.windows(self.knots, at, bandwidth, kernel, side):
+            inside = jumps[window.index] * (window.k > 0)
+            result[:, window.rows] += [
+                pointwise.dot(total(window.u), inside) for total in integrals
+            ]
+        return result
