@@ -60,7 +60,7 @@ def summarise(figure: Figure) -> str:
     return "\n".join(lines)
 
 
-def _drawn(ax: Axes) -> Iterator[tuple[str, Any, Any]]:
+def _drawn(ax: Axes) -> Iterator[tuple[Any, ...]]:
     for line in ax.lines:
         yield "line", *np.transpose(line.get_xydata())
     for collection in ax.collections:
@@ -79,7 +79,7 @@ def _drawn(ax: Axes) -> Iterator[tuple[str, Any, Any]]:
 
 def _describe(values: Any) -> str:
     """The range, the mean, and a mean that leans on the later values, to notice a reordering."""
-    flat = np.ma.filled(np.ma.asarray(values, float), np.nan).ravel()
+    flat: Array = np.ma.filled(np.ma.asarray(values, float), np.nan).ravel()
     flat = flat[np.isfinite(flat)]
     if not flat.size:
         return "empty"

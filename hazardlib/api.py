@@ -1,0 +1,285 @@
+"""The calls that fit a hazard and choose its bandwidth."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardlib import checks
+from hazardlib.binning import Data, as_table
+from hazardlib.checks import Array
+from hazardlib.engine import sweep
+from hazardlib.engine.continuous import ContinuousRegression
+from hazardlib.engine.regression import WEIGHTINGS, Regression
+from hazardlib.errors import InputError
+from hazardlib.estimators import KernelFit
+from hazardlib.fit import Fit
+from hazardlib.kernels import get_kernel
+from hazardlib.lifetimes import Lifetimes
+from hazardlib.selection import validation
+from hazardlib.selection.result import Selection
+from hazardlib.selection.search import checked_bandwidths
+from hazardlib.selection.validation import Weight
+
+METHODS = (*validation.METHODS, "bootstrap", "plugin")
+RECOMMENDED = {"local_constant": "cv", "ramlau_hansen": "cv", "local_linear": "do", "mbc": "bo"}
+
+
+def _direct() -> Any:
+    from hazardlib import direct
+
+    return direct
+
+
+def hazard(
+    data: Data,
+    *,
+    estimator: str = "auto",
+    bandwidth: float | str | Selection = "auto",
+    kernel: str = "sextic",
+    nonnegative: bool = True,
+    weighting: str = "natural",
+    side: str | None = None,
+    exact: bool = False,
+    weight: Weight = "exposure",
+    side_by: str = "exposure",
+    candidates: ArrayLike | None = None,
+) -> Fit:
+    """Estimate the hazard.
+
+    With `estimator` and `bandwidth` both "auto" the result is the library's best estimate, which
+    may improve between releases. A bandwidth alone means "local_linear". An estimator alone
+    means its recommended selector: DO for "local_linear", BO for "mbc", otherwise CV.
+
+    Parameters
+    ----------
+    data
+        `Lifetimes`, which are counted in 500 cells or more, or a `LifeTable`.
+    estimator
+        "local_constant", "ramlau_hansen" (the kernel-smoothed Nelson-Aalen estimator),
+        "local_linear", "mbc" (multiplicative bias correction), or "direct" and its relatives in
+        `hazardlib.direct.ESTIMATORS`.
+    bandwidth
+        The kernel's half-width, a method of `select_bandwidth`, or its result.
+    kernel
+        "epanechnikov", "quartic", "triweight" or "sextic".
+    nonnegative
+        Whether negative estimates are replaced by zero.
+    weighting
+        "natural" weights each moment by the number at risk; "ramlau_hansen" weights all alike.
+    side
+        None for the symmetric kernel; "left", which uses the data after t; "right"; or "best".
+    exact
+        Whether to use the records' exact times and not cells. It is slower, and not for "mbc".
+    weight, side_by, candidates
+        Passed to `select_bandwidth`.
+
+    Examples
+    --------
+    >>> import hazardlib as hl
+    >>> table = hl.LifeTable(range(6), [10, 16, 18, 16, 10], [1000, 800, 600, 400, 200])
+    >>> hl.hazard(table, bandwidth=2.5)([0.5, 2.25]).round(4)
+    array([0.01  , 0.0275])
+    """
+    shape = get_kernel(kernel)
+    nonnegative, exact = checks.flag(nonnegative, "nonnegative"), checks.flag(exact, "exact")
+    checks.option(side, "side", sweep.SIDES)
+    checks.option(side_by, "side_by", sweep.SIDE_BY)
+    checks.option(weighting, "weighting", WEIGHTINGS)
+    smoothing = _given(weighting=weighting != "natural", side=side is not None, exact=exact)
+    searching = _given(
+        weight=not _is(weight, "exposure"),
+        side_by=side_by != "exposure" and side != "best",
+        candidates=candidates is not None,
+    )
+    automatic = _is(bandwidth, "auto")
+    if _is(estimator, "auto"):
+        if automatic and not smoothing and not searching:
+            estimator = "mbc"
+        else:
+            estimator = bandwidth.estimator if isinstance(bandwidth, Selection) else "local_linear"
+    if not _on_the_engine(estimator):
+        _refuse(smoothing + searching, f"estimator={estimator!r}")
+        return _direct().fit(
+            data, estimator=estimator, bandwidth=bandwidth, kernel=kernel, nonnegative=nonnegative
+        )
+    if estimator == "ramlau_hansen":
+        weighting = estimator
+    if isinstance(bandwidth, str):
+        method = RECOMMENDED[estimator] if automatic else bandwidth
+        checks.option(bandwidth, "bandwidth", ("auto", *METHODS))
+        bandwidth = _select(data, method, estimator, kernel, weight, side_by, candidates, weighting)
+        if not automatic:
+            bandwidth.warn_at_limit()
+    else:
+        _refuse(searching, "a bandwidth that is already chosen")
+    if not isinstance(bandwidth, Selection):
+        bandwidth = checks.positive(bandwidth, "bandwidth")
+    table = as_table(data, bandwidth.bandwidth if isinstance(bandwidth, Selection) else bandwidth)
+    return KernelFit(
+        data,
+        table,
+        estimator,
+        shape,
+        bandwidth,
+        nonnegative,
+        regression=Regression.of(table, weighting=weighting),
+        continuous=_continuous(data, estimator, weighting, side) if exact else None,
+        side=side,
+        side_by=side_by,
+    )
+
+
+def select_bandwidth(
+    data: Data,
+    *,
+    method: str = "bo",
+    estimator: str = "local_linear",
+    kernel: str = "sextic",
+    weight: Weight = "exposure",
+    side_by: str = "exposure",
+    candidates: ArrayLike | None = None,
+    weighting: str = "natural",
+) -> Selection:
+    """Choose a bandwidth. A minimum at an end of the search issues a `BandwidthWarning`.
+
+    Parameters
+    ----------
+    method
+        "cv" for any estimator. "left", "right", "do" (their mean) and "bo" (the richer side at
+        each time) for "local_linear" and "mbc". "bootstrap" for "local_linear" and
+        "ramlau_hansen". "plugin" for "local_linear".
+    weight
+        How the squared error counts at each time: by the "exposure", "uniform", by the exposure
+        times a function of time, or by the exposure within a (start, end) window.
+    side_by
+        Whether BO judges the richer side by "exposure" or by "occurrences".
+    candidates
+        The bandwidths to choose from, on the final, two-sided scale. By default the search runs
+        from a few cells to the whole observed range, and the minimum is refined to about 0.1%.
+    data, estimator, kernel, weighting
+        As in `hazard`.
+
+    Examples
+    --------
+    >>> import hazardlib as hl
+    >>> table = hl.LifeTable(range(9), [9, 14, 38, 61, 55, 33, 18, 8], [100] * 8)
+    >>> hl.select_bandwidth(table, method="cv", candidates=[2, 3, 6, 12]).bandwidth
+    3.0
+    """
+    choice = _select(data, method, estimator, kernel, weight, side_by, candidates, weighting)
+    choice.warn_at_limit()
+    return choice
+
+
+def cv_score(
+    data: Data,
+    bandwidths: ArrayLike,
+    *,
+    estimator: str = "local_linear",
+    kernel: str = "sextic",
+    side: str | None = None,
+    side_by: str = "exposure",
+    weight: Weight = "exposure",
+    weighting: str = "natural",
+) -> Array:
+    """The cross-validation score of each bandwidth, without the papers' factor 1/n.
+
+    The bandwidths are taken as they are, with no rescaling. `side` is None, "left", "right" or
+    "best"; the other options are those of `select_bandwidth`. A cell in which the estimate is
+    undefined adds nothing.
+
+    Examples
+    --------
+    >>> import hazardlib as hl
+    >>> table = hl.LifeTable(range(5), [50] * 4, [100] * 4)
+    >>> hl.cv_score(table, [3], side="left").round(6)  # two cells of 0.5^2 x 100 - 2 x 0.5 x 50
+    array([-50.])
+    """
+    checks.option(estimator, "estimator", sweep.ESTIMATORS)
+    sides = [checks.option(side, "side", sweep.SIDES)]
+    values = checked_bandwidths(bandwidths, "bandwidths")
+    regression = _regression(data, estimator, weighting)
+    scores = validation.scores(
+        regression, values, get_kernel(kernel), estimator, sides, side_by, weight
+    )
+    return scores[0].reshape(np.shape(bandwidths))
+
+
+def _select(
+    data: Data,
+    method: str,
+    estimator: str,
+    kernel: str,
+    weight: Weight,
+    side_by: str,
+    candidates: ArrayLike | None,
+    weighting: str,
+) -> Selection:
+    checks.option(side_by, "side_by", sweep.SIDE_BY)
+    checks.option(weighting, "weighting", WEIGHTINGS)
+    options: dict[str, Any] = {"estimator": estimator, "kernel": kernel, "candidates": candidates}
+    reweighted = weighting != "natural" and estimator != "ramlau_hansen"
+    if not _on_the_engine(estimator):
+        given = _given(weight=not _is(weight, "exposure"), weighting=reweighted)
+        _refuse(given, f"estimator={estimator!r}")
+        return _direct().select(data, method=method, **options)
+    if checks.option(method, "method", METHODS) not in validation.METHODS:
+        _refuse(_given(weighting=reweighted), f"method={method!r}")
+        if method == "plugin":
+            from hazardlib.selection.plugin import plugin_selection
+
+            return plugin_selection(data, weight=weight, **options)
+        from hazardlib.selection.bootstrap import bootstrap_selection
+
+        return bootstrap_selection(data, weight=weight, **options)
+    if method != "cv" and estimator not in ("local_linear", "mbc"):
+        raise InputError(
+            f"method={method!r} needs estimator 'local_linear' or 'mbc': with a one-sided kernel "
+            f"{estimator!r} has a bias of another order, so no rescaling exists. Use 'cv'."
+        )
+    return validation.cross_validate(
+        _regression(data, estimator, weighting),
+        method,
+        get_kernel(kernel),
+        estimator,
+        weight=weight,
+        side_by=side_by,
+        candidates=candidates,
+    )
+
+
+def _regression(data: Data, estimator: str, weighting: str) -> Regression:
+    checks.option(weighting, "weighting", WEIGHTINGS)
+    weighting = estimator if estimator == "ramlau_hansen" else weighting
+    return Regression.of(as_table(data), weighting=weighting)
+
+
+def _continuous(
+    data: Data, estimator: str, weighting: str, side: str | None
+) -> ContinuousRegression:
+    if not isinstance(data, Lifetimes):
+        raise InputError("exact=True needs Lifetimes: a table has no exact times. Leave it out.")
+    if estimator == "mbc" or side == "best":
+        raise InputError("exact=True is not offered with 'mbc' or side='best'. Leave it out.")
+    return ContinuousRegression.of(data, weighting=weighting)
+
+
+def _on_the_engine(estimator: str) -> bool:
+    if isinstance(estimator, str) and estimator in sweep.ESTIMATORS:
+        return True
+    checks.option(estimator, "estimator", (*sweep.ESTIMATORS, *_direct().ESTIMATORS))
+    return False
+
+
+def _is(value: object, word: str) -> bool:
+    return isinstance(value, str) and value == word
+
+
+def _given(**options: bool) -> list[str]:
+    return [name for name, given in options.items() if given]
+
+
+def _refuse(options: list[str], case: str) -> None:
+    if options:
+        raise InputError(f"{' and '.join(options)} cannot be used with {case}. Leave it out.")

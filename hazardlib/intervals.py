@@ -1,0 +1,95 @@
+"""Confidence limits that allow for smoothing bias and for small counts.
+
+The centre is a local quadratic fit, which is the local linear fit less an estimate of its bias.
+The variance comes from that fit's actual weights, so it includes the noise of the correction.
+The limits are those of a score test, as in Wilson's interval for a proportion: they are never
+negative, and do not close up where no event was seen.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+
+import numpy as np
+
+from hazardlib.checks import Array
+from hazardlib.engine import pointwise
+from hazardlib.engine.regression import Regression
+from hazardlib.kernels import Kernel
+
+Curve = Callable[[Array], Array]
+
+
+def normal_quantile(level: float) -> float:
+    """The z for which a standard normal variable lies within +-z with that probability."""
+    return NormalDist().inv_cdf((1 + level) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The limits for the curve of a regression, smoothed with a fixed or varying bandwidth.
+
+    If the fit smooths on another axis, `axis` takes times there. If the regression's curve is the
+    ratio of the fit to some baseline, `baseline` gives that factor at the original times.
+    """
+
+    regression: Regression
+    kernel: Kernel
+    bandwidth: float | Curve
+    axis: Curve | None = None
+    baseline: Curve | None = None
+
+    def limits(self, t: Array, z: float) -> tuple[Array, Array]:
+        """The values that lie within z standard errors of the centre."""
+        centre, per_unit = np.full((2, len(t)), np.nan)
+        for window in self._windows(t):
+            weights = self._weights(window)
+            centre[window.rows] = pointwise.dot(weights, self.regression.numerator[window.index])
+            per_unit[window.rows] = self._variance_per_unit(window, weights)
+        centre, reach = np.maximum(centre, 0), z * z * np.where(per_unit > 0, per_unit, np.nan)
+        upper = centre + reach / 2 + np.sqrt(reach * (centre + reach / 4))
+        scale = 1 if self.baseline is None else self.baseline(t)
+        return scale * centre * centre / upper, scale * upper
+
+    def band_quantile(self, t: Array, level: float) -> float:
+        """The z that holds at all the increasing times `t` at once, by the tube formula.
+
+        The standardised errors move along a path on the unit sphere. The chance that any exceeds
+        z is at most that of the first, plus the path's length over pi times exp(-z^2 / 2).
+        """
+        length, noise = 0.0, np.sqrt(self._noise)
+        for chunk in np.array_split(np.arange(len(t)), -(-len(t) * len(noise) // (1 << 21))):
+            times = t[max(chunk[0] - 1, 0) : chunk[-1] + 1] if chunk.size else t[:0]
+            rows = np.zeros((len(times), len(noise)))
+            for window in self._windows(times):
+                np.add.at(rows, (window.rows[:, None], window.index), self._weights(window))
+            rows *= noise
+            sizes = np.sqrt(pointwise.dot(rows, rows))
+            rows = rows[sizes > 0] / sizes[sizes > 0, None]
+            length += np.arccos(pointwise.dot(rows[1:], rows[:-1]).clip(-1, 1)).sum()
+        from scipy.optimize import brentq
+
+        def excess(z: float) -> float:
+            return length / np.pi * np.exp(-z * z / 2) + 2 * NormalDist().cdf(-z) - (1 - level)
+
+        return float(brentq(excess, 0, 40))
+
+    @cached_property
+    def _noise(self) -> Array:
+        """The variance of each cell's numerator, for each unit of the curve."""
+        return self.regression.per_event * self.regression.denominator
+
+    def _windows(self, t: Array) -> Iterator[pointwise.Window]:
+        bandwidth = self.bandwidth(t) if callable(self.bandwidth) else self.bandwidth
+        at = t if self.axis is None else self.axis(t)
+        return pointwise.windows(self.regression.positions, at, bandwidth, self.kernel)
+
+    def _weights(self, window: pointwise.Window) -> Array:
+        """A local quadratic's weights; of lower degree where too few cells carry mass."""
+        mass = self.regression.denominator[window.index]
+        return window.k * sum(term for term, _ in pointwise.polynomial_terms(window, mass, 2))
+
+    def _variance_per_unit(self, window: pointwise.Window, weights: Array) -> Array:
+        """The centre's variance over the curve's value, were the curve flat in the window."""
+        return pointwise.dot(weights * weights, self._noise[window.index])

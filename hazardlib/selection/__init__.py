@@ -1,0 +1,1 @@
+"""Bandwidth selectors. Each builds a score, and `search.minimise` turns it into a `Selection`."""
