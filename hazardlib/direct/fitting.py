@@ -1,0 +1,168 @@
+"""A fitted curve, with one bandwidth or with local ones."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardlib import checks
+from hazardlib.binning import Data, as_table
+from hazardlib.checks import Array
+from hazardlib.direct.estimators import Estimator, get_estimator
+from hazardlib.direct.scales import Scale, TimeOnTest
+from hazardlib.direct.selection import Selector, laid_out, methods
+from hazardlib.direct.smoothers import Smoother
+from hazardlib.engine.regression import Regression
+from hazardlib.errors import InputError
+from hazardlib.fit import Fit
+from hazardlib.intervals import Uncertainty
+from hazardlib.selection.result import Selection
+
+ANCHORS = 25  # the quantiles of the events at which local bandwidths are chosen
+
+
+def fit(
+    data: Data,
+    *,
+    estimator: str = "direct",
+    bandwidth: float | str | Selection = "auto",
+    kernel: str = "sextic",
+    nonnegative: bool = True,
+    boundary: str | None = None,
+) -> "DirectFit":
+    """Estimate the hazard by one of `ESTIMATORS`, which the package's docstring describes.
+
+    Parameters
+    ----------
+    data
+        `Lifetimes`, whose exact times are used, or a `LifeTable`, whose hazard is taken to be
+        constant within each cell.
+    bandwidth
+        The kernel's half-width on the estimator's own axis, a method of `select`, or its result.
+        "local" chooses one at each of 25 quantiles of the events, and blends the estimates
+        linearly between them. "auto" is the recommended selector.
+    kernel
+        "epanechnikov", "quartic", "triweight" or "sextic". The paper uses the first.
+    nonnegative
+        Whether negative estimates are replaced by zero. Only "direct_linear" can have any.
+    boundary
+        None gives the paper's formulas, which lose the part of the kernel that lies beyond the
+        observed range: about half the hazard at each end. "renormalise" scales each kernel sum up
+        by that part. "direct_linear" needs neither.
+
+    Examples
+    --------
+    >>> from hazardlib import LifeTable
+    >>> constant = LifeTable(range(5), [40, 30, 20, 10], [400, 300, 200, 100])
+    >>> fit(constant, bandwidth=0.5)([0, 2, 4]).round(3)
+    array([0.05, 0.1 , 0.05])
+    >>> fit(constant, bandwidth=0.5, boundary="renormalise")([0, 2, 4]).round(3)
+    array([0.1, 0.1, 0.1])
+    """
+    recipe = get_estimator(estimator, kernel, boundary)
+    nonnegative = checks.flag(nonnegative, "nonnegative")
+    scale = laid_out(data, recipe)
+    if isinstance(bandwidth, str):
+        method = checks.option(bandwidth, "bandwidth", ("auto", *methods(recipe)))
+        selector = Selector(scale, recipe)
+        if method == "local":
+            anchors = np.unique(scale.event_quantiles(np.linspace(0, 1, ANCHORS)))
+            chosen = np.array([selector.near(x).bandwidth for x in anchors])
+            return DirectFit(scale, recipe, float(np.median(chosen)), nonnegative, anchors, chosen)
+        bandwidth = selector.overall("cv" if method == "auto" else method)
+        if method != "auto":
+            bandwidth.warn_at_limit()
+    if not isinstance(bandwidth, Selection):
+        bandwidth = checks.positive(bandwidth, "bandwidth")
+    elif bandwidth.estimator.startswith("direct") != (recipe.axis is TimeOnTest):
+        raise InputError(
+            f"bandwidth was chosen for {bandwidth.estimator!r}, which smooths along another axis "
+            f"than {estimator!r}. Choose it again for this estimator."
+        )
+    return DirectFit(scale, recipe, bandwidth, nonnegative)
+
+
+class DirectFit(Fit):
+    """What `fit` returns: a `Fit` that also shows its axis and its windows.
+
+    `bandwidth` is on the estimator's own axis. If it was chosen locally, it is the median choice.
+
+    Examples
+    --------
+    >>> from hazardlib import Lifetimes
+    >>> curve = fit(Lifetimes([1, 2, 3, 4]), bandwidth=0.25)
+    >>> curve.axis([1, 2, 3, 4])
+    array([1.  , 1.75, 2.25, 2.5 ])
+    >>> curve.window([0.5, 3])
+    (array([0.25, 2.5 ]), array([0.75, 4.  ]))
+    """
+
+    def __init__(
+        self,
+        scale: Scale,
+        recipe: Estimator,
+        bandwidth: float | Selection,
+        nonnegative: bool,
+        anchors: Array | None = None,
+        local: Array | None = None,
+    ) -> None:
+        typical = bandwidth.bandwidth if isinstance(bandwidth, Selection) else bandwidth
+        table = as_table(scale.data, typical)
+        super().__init__(scale.data, table, recipe.name, recipe.kernel, bandwidth, nonnegative)
+        self._scale, self._recipe, self._is_local = scale, recipe, local is not None
+        self._anchors = np.zeros(1) if anchors is None else anchors
+        self._bandwidths = np.array([typical]) if local is None else local
+        self._smoothers = [
+            Smoother(scale.atoms(b), scale.ends, recipe, b) for b in self._bandwidths
+        ]
+
+    def axis(self, t: ArrayLike) -> Array:
+        """Where each time lies on the axis along which the estimator smooths."""
+        return self._within_support(self._scale.place, t)
+
+    def window(self, t: ArrayLike) -> tuple[Array, Array]:
+        """The first and the last time within one bandwidth of each time."""
+
+        def both(times: Array) -> Array:
+            reach = np.outer([-1, 1], self._bandwidth_at(times))
+            return self._scale.time_at(self._scale.place(times) + reach)
+
+        ends = self._within_support(both, t)
+        return ends[0, ...], ends[1, ...]
+
+    def _bandwidth_at(self, t: Array) -> Array:
+        return np.interp(self._scale.place(t), self._anchors, self._bandwidths)
+
+    def _values(self, t: Array) -> Array:
+        x, values = self._scale.place(t), np.zeros(len(t))
+        for smoother, hat in zip(self._smoothers, np.eye(len(self._anchors))):
+            share = np.interp(x, self._anchors, hat)
+            if (used := share > 0).any():
+                values[used] += share[used] * smoother(x[used])
+        return values / self._scale.divisor(t)
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        table, place = self.table, self._scale.place
+        lengths = np.diff(place(table.edges))
+
+        def bandwidth(t: Array) -> Array:
+            """A window must reach the neighbouring cells, or it may hold none."""
+            return np.maximum(self._bandwidth_at(t), 1.5 * np.interp(t, table.midpoints, lengths))
+
+        regression = Regression(place(table.midpoints), lengths, table.occurrences, table.exposure)
+        return Uncertainty(regression, self._kernel, bandwidth, axis=place)
+
+    def _method(self, chosen: str) -> list[str]:
+        if self._is_local:
+            low, high = self._bandwidths.min(), self._bandwidths.max()
+            chosen = f"the median of local choices from {low:.3g} to {high:.3g}"
+        lines = super()._method(chosen)
+        if isinstance(self._scale, TimeOnTest):
+            size, length = self._scale.size, self._scale.ends[1]
+            lines.insert(1, f"axis: total time on test over {size:,.7g}, from 0 to {length:.4g}")
+        if self._recipe.renormalised:
+            lines.append("ends: renormalised")
+        elif self._recipe.smoother != "linear":
+            lines.append("ends: not corrected, so too low within a bandwidth of each")
+        return lines

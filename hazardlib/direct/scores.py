@@ -1,0 +1,139 @@
+"""The estimators on equal cells, with one event left out, for many problems at once.
+
+Bandwidths are counted in cells here. Leaving an event out takes its mass from every kernel sum,
+pilots included. The axis and the divisor stay as they are.
+"""
+
+import numpy as np
+
+from hazardlib.checks import Array
+from hazardlib.direct.estimators import Estimator
+from hazardlib.direct.scales import Cells
+from hazardlib.direct.smoothers import terrell_scott
+from hazardlib.engine.regression import divide
+
+REACH = 4  # no estimate on cells looks further than this many bandwidths
+
+
+def estimate(cells: Cells, window: slice, estimator: Estimator, bandwidth: float) -> Array:
+    """The hazard in each cell of the window."""
+    smoothed = _Window(cells, window, estimator, bandwidth).smooth(leave_out=False)
+    return divide(smoothed, cells.divisor[..., window])
+
+
+def score(cells: Cells, window: slice, estimator: Estimator, bandwidth: float) -> Array:
+    """The window's squared error, weighted by exposure, less a term free of the bandwidth."""
+    view = _Window(cells, window, estimator, bandwidth)
+    full, left_out = (divide(view.smooth(out), cells.divisor[..., window]) for out in (False, True))
+    terms = full**2 * cells.exposure[..., window] - 2 * left_out * cells.occurrences[..., window]
+    return terms.sum(axis=-1)
+
+
+class _Window:
+    def __init__(self, cells: Cells, window: slice, estimator: Estimator, bandwidth: float) -> None:
+        self.masses, self.inside = cells.masses, cells.inside
+        self.window, self.estimator, self.bandwidth = window, estimator, bandwidth
+        self.units = divide(cells.masses[..., window], cells.occurrences[..., window])
+        self._plain_at: dict[tuple[int, int, float], tuple[Array, Array]] = {}
+
+    def smooth(self, leave_out: bool) -> Array:
+        removed = self.units * leave_out
+        match self.estimator.smoother:
+            case "nielsen":
+                return self._nielsen(removed if leave_out else None)
+            case "ruppert_cline":
+                return self._ruppert_cline(removed if leave_out else None)
+            case "terrell_scott":
+                return terrell_scott(self._without(removed), self._without(removed, stretch=2))
+            case "linear":
+                return self._linear(removed)
+        return self._without(removed)
+
+    def _around(self, cells: slice, bandwidths: float) -> slice:
+        margin = int(bandwidths * self.bandwidth)
+        return slice(max(cells.start - margin, 0), min(cells.stop + margin, self.masses.shape[-1]))
+
+    def _lags(self, targets: slice, sources: slice) -> Array:
+        rows, columns = (np.arange(part.start, part.stop) for part in (targets, sources))
+        return (rows[:, None] - columns) / self.bandwidth
+
+    def _kernel(self, targets: slice, sources: slice, stretch: float = 1) -> Array:
+        return self.estimator.kernel.profile(self._lags(targets, sources) / stretch)
+
+    def _total(self, stretch: float = 1) -> float:
+        """The sum of the kernel's weights over a whole window."""
+        width = stretch * self.bandwidth
+        return self.estimator.kernel.profile(np.arange(-int(width), int(width) + 1) / width).sum()
+
+    def _plain(self, targets: slice, stretch: float = 1) -> tuple[Array, Array]:
+        """The kernel estimate in the target cells, and the weight of each cell in its own."""
+        key = targets.start, targets.stop, stretch
+        if key not in self._plain_at:
+            sources = self._around(targets, stretch)
+            weights = self._kernel(targets, sources, stretch).T
+            sums = self.masses[..., sources] @ weights
+            if self.estimator.renormalised:
+                own = divide(np.ones(1), self.inside[..., sources] @ weights)
+            else:
+                own = np.full(sums.shape[-1], 1 / self._total(stretch))
+            self._plain_at[key] = sums * own, own
+        return self._plain_at[key]
+
+    def _without(self, removed: Array, stretch: float = 1) -> Array:
+        values, own = self._plain(self.window, stretch)
+        return values - removed * own
+
+    def _linear(self, removed: Array) -> Array:
+        sources = self._around(self.window, 1)
+        u, weights = self._lags(self.window, sources).T, self._kernel(self.window, sources).T
+        a0, a1, a2 = (self.inside[..., sources] @ (weights * u**j) for j in range(3))
+        s0, s1 = (self.masses[..., sources] @ (weights * u**j) for j in range(2))
+        return divide(a2 * (s0 - removed) - a1 * s1, a0 * a2 - a1**2)
+
+    def _pilots(self, near: slice, removed: Array | None) -> Array:
+        """The pilot in the near cells: one row, or a row for each cell that loses an event."""
+        pilot, own = self._plain(near)
+        if removed is None:
+            return pilot[..., None, :]
+        lost = removed[..., None] * (self._kernel(self.window, near) * own[..., None, :])
+        return np.subtract(pilot[..., None, :], lost, out=lost)
+
+    def _nielsen(self, removed: Array | None) -> Array:
+        near = self._around(self.window, 1)
+        masses, weights = self.masses[..., near], self._kernel(self.window, near)
+        pilot, own = self._plain(self.window)
+        if removed is None:
+            return pilot * own * (divide(masses, self._plain(near)[0]) @ weights.T)
+        # A cell's pilot is at least its own contribution; an empty cell adds nothing anyway.
+        least = np.where(masses > 0, masses * self._plain(near)[1], np.inf)
+        pilots = np.maximum(self._pilots(near, removed), least[..., None, :])
+        np.fill_diagonal(weights[:, self.window.start - near.start :], 0)
+        others = np.einsum("...ij,...j->...i", np.divide(weights, pilots, out=pilots), masses)
+        remaining = np.maximum(self._without(removed), 0)
+        return own * (remaining * others + self.masses[..., self.window] - removed)
+
+    def _ruppert_cline(self, removed: Array | None) -> Array:
+        near = self._around(self.window, REACH - 1)
+        pilot, own = self._plain(near)
+        mine = slice(self.window.start - near.start, self.window.stop - near.start)
+        integral, local = _integrated(pilot), pilot[..., mine]
+        gaps = integral[..., None, :] - integral[..., mine, None]
+        if removed is not None:
+            lost = _integrated(self._kernel(self.window, near) * own[..., None, :])
+            lost -= np.diagonal(lost[..., mine], axis1=-2, axis2=-1)[..., None].copy()
+            gaps -= removed[..., None] * lost
+            local = self._without(removed)
+        seen = local > 1e-9 * pilot[..., mine]
+        gaps *= divide(seen.astype(float), self.bandwidth * local)[..., None]
+        weights = self.estimator.kernel.profile(gaps)
+        sums = np.einsum("...ij,...j->...i", weights, self.masses[..., near])
+        sums = (sums if removed is None else sums - removed) * seen
+        if not self.estimator.renormalised:
+            return sums / self._total()
+        covered = self._pilots(near, removed) * self.inside[..., None, near]
+        return divide(sums * local, np.sum(weights * covered, axis=-1))
+
+
+def _integrated(values: Array) -> Array:
+    """The integral up to the middle of each cell."""
+    return np.cumsum(values, axis=-1) - values / 2
