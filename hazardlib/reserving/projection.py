@@ -1,0 +1,112 @@
+"""From two reversed hazards to two distributions, and from their product to a forecast."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazardlib.checks import Array
+from hazardlib.engine import sweep
+from hazardlib.engine.regression import Regression, divide
+from hazardlib.kernels import Kernel
+from hazardlib.reserving.reversal import COMPONENTS
+from hazardlib.table import LifeTable
+
+
+def crude_hazard(table: LifeTable) -> Array:
+    """The chain ladder's hazard: 1 in the last cell with claims, and 0 with none at risk."""
+    return divide(table.occurrences, table.exposure)
+
+
+def proper_hazard(table: LifeTable, estimate: Array) -> Array:
+    """An estimate made into the hazard of a distribution on the cells from first to last at risk.
+
+    The last of them takes all that is left. Before it, a hazard of 1 would rule out claims that
+    were seen. There, and where the estimate is undefined, the crude rate stands in, with one
+    more at risk if that is 1 as well.
+    """
+    crude = divide(table.occurrences, table.exposure + (table.occurrences == table.exposure))
+    rates = np.where(estimate < 1, np.maximum(estimate, 0), crude)
+    first, last = np.flatnonzero(table.exposure)[[0, -1]]
+    rates[:first], rates[last], rates[last + 1 :] = 0, 1, 0
+    return rates
+
+
+def hazard(table: LifeTable, estimator: str, bandwidth: float | None, kernel: Kernel) -> Array:
+    """The hazard of one component, which is not smoothed if `bandwidth` is None."""
+    if bandwidth is None:
+        return crude_hazard(table)
+    (estimate,) = sweep.estimates(Regression.of(table), np.array([bandwidth]), kernel, estimator)
+    return proper_hazard(table, estimate)
+
+
+def masses(rates: Array) -> Array:
+    """The probabilities that a reversed hazard implies, on the original clock."""
+    return (rates * np.r_[1, np.cumprod(1 - rates[:-1])])[::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """The product of two distributions, scaled so that its past holds the `reported` claims."""
+
+    origin: Array
+    delay: Array
+    reported: float
+
+    @classmethod
+    def of(
+        cls,
+        tables: Mapping[str, LifeTable],
+        bandwidths: Mapping[str, float | None],
+        estimator: str,
+        kernel: Kernel,
+    ) -> "Projection":
+        origin, delay = (
+            masses(hazard(tables[name], estimator, bandwidths[name], kernel)) for name in COMPONENTS
+        )
+        return cls(origin, delay, tables["delay"].occurrences.sum())
+
+    @cached_property
+    def _by_calendar(self) -> Array:
+        return np.convolve(self.origin, self.delay)
+
+    @cached_property
+    def ultimate(self) -> float:
+        """The claims reported and outstanding; infinite if the past has no probability."""
+        past = self._by_calendar[: len(self.origin)].sum()
+        return float(self.reported / past) if past > 0 else np.inf
+
+    def expected(self) -> Array:
+        """The mean of every cell, past and future."""
+        return self.ultimate * np.outer(self.origin, self.delay)
+
+    def by_calendar(self) -> Array:
+        """The outstanding claims in each future period."""
+        return self.ultimate * self._by_calendar[len(self.origin) :]
+
+    def by_origin(self) -> Array:
+        """The outstanding claims of each origin."""
+        return self.ultimate * self.origin * _future_shares(self.origin, self.delay)["origin"]
+
+
+def score_weights(tables: Mapping[str, LifeTable]) -> dict[str, Array]:
+    """The forecasting weights w of Gámiz et al. (2018, section 6.2), in reversed time.
+
+    w Y is the square of a cell's reversed survival times its share that lies in the future.
+    Both come from the unsmoothed hazards.
+    """
+    pilot = {name: masses(proper_hazard(t, crude_hazard(t))) for name, t in tables.items()}
+    shares = _future_shares(pilot["origin"], pilot["delay"])
+    return {
+        name: divide((pilot[name].cumsum() * shares[name])[::-1] ** 2, tables[name].exposure)
+        for name in COMPONENTS
+    }
+
+
+def _future_shares(origin: Array, delay: Array) -> dict[str, Array]:
+    """For each row and each column, the probability of lying below the diagonal."""
+    return {
+        "origin": np.r_[np.zeros(len(origin) - len(delay) + 1), delay[:0:-1].cumsum()],
+        "delay": np.r_[0, origin[::-1].cumsum()][: len(delay)],
+    }
