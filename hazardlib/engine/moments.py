@@ -7,6 +7,7 @@ No FFT is used: its rounding error is that of the largest cell, which swamps a t
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -57,7 +58,7 @@ def _interpolation(block: int, nodes: int) -> tuple[Array, Array]:
 
 
 class _EqualCells:
-    """A convolution cut into blocks, which makes it a product with a narrow Hankel matrix.
+    """A convolution cut into blocks, which makes it a few products with narrow Hankel matrices.
 
     In a long window the kernel is one polynomial over most blocks, so each of those blocks is
     replaced, exactly, by a few Chebyshev nodes. That keeps the time nearly linear in the cells.
@@ -66,54 +67,65 @@ class _EqualCells:
 
     def __init__(self, cells: int, bandwidths: Array, kernel: Kernel) -> None:
         reach = int(min(bandwidths.max(), cells - 1))
-        long = min(bandwidths.min(), cells) > 512
-        block = min(2 ** round(np.log2(reach) / 2 + 0.6), 1024) if long else 16
+        long = min(bandwidths.min(), cells) > 320 and cells > 1000
+        block = min(16 * round(np.sqrt(min(reach, cells / 2)) / 14 + 0.5), 1024) if long else 16
         self.cells, self.block, self.blocks = cells, block, -(-cells // block)
-        # Half a block stays clear of the window's end, where the kernel has no relative accuracy.
-        self.far = int(min(bandwidths.min() / block - 1.5, self.blocks - 1)) if long else 0
+        # Stay clear of the end of the window, where nodes would lose the relative accuracy.
+        self.far = int(min(bandwidths.min() / block - 1.25, self.blocks - 1)) if long else 0
         end = min(reach + block, self.blocks * block)
         self.length = (self.blocks + -(-end // block)) * block
-        stretches = [(0, block), ((self.far + 1) * block, end)] if self.far else [(0, end)]
+        if self.far:
+            stretches = [(0, block), ((self.far + 1) * block, end)]
+        else:  # a later stretch is skipped for the cells whose data end before it
+            stretches = list(pairwise([*range(0, max(end - 64, 1), 160), end]))
         scale = 1 / bandwidths[:, None]
         self.direct = []
         for start, stop in stretches:
             if start < stop:
                 by_lag = _powers(np.arange(start - block + 1, stop) * scale, kernel)
-                self.direct.append((start, _slide(by_lag, stop - start, 1, block).copy()))
+                hankel = _slide(by_lag, stop - start, 1, block).swapaxes(1, 2)
+                self.direct.append((start, hankel.reshape(len(scale), stop - start, -1)))
         if self.far:
             nodes, self.spread = _interpolation(block, 2 * kernel.power + 3)
             lags = block * np.arange(1, self.far + 1)[:, None, None] + nodes[:, None] - nodes
-            self.between_nodes = _powers(lags.reshape(-1, len(nodes)) * scale[..., None], kernel)
+            between = _powers(lags.reshape(-1, len(nodes)) * scale[..., None], kernel)
+            self.between_nodes = between.swapaxes(1, 2).reshape(len(scale), -1, 3 * len(nodes))
 
     def __call__(self, denominator: Array, numerator: Array, sides: Sequence[str]) -> list[Moments]:
         sums = [*self._sums(denominator, 3, sides), *self._sums(numerator, 2, sides)]
         return [
-            [moment[:, i, :: -1 if side == "left" else 1] for moment in sums]
+            [moment[i, :, :: -1 if side == "left" else 1] for moment in sums]
             for i, side in enumerate(sides)
         ]
 
     def _sums(self, measure: Array, orders: int, sides: Sequence[str]) -> Array:
-        """Indexed by order, bandwidth, side and cell, the cells from last to first."""
-        padded = np.zeros((len(measure), len(sides), self.length))
+        """Indexed by order, side, bandwidth and cell, the cells from last to first."""
+        block, padded = self.block, np.zeros((len(measure), len(sides), self.length))
         for i, side in enumerate(sides):
             padded[:, i, : self.cells] = measure[:, :: 1 if side == "left" else -1]
         total, *others = (
-            self._product(padded[..., start:], self.block, hankel[:, :orders])
+            _product(padded[..., start:], self.blocks - start // block, block, hankel, orders)
             for start, hankel in self.direct
         )
         if self.far:
             nodes = self.spread.shape[1]
-            at_nodes = (padded.reshape(-1, self.block) @ self.spread).reshape(*padded.shape[:2], -1)
-            far = self._product(at_nodes[..., nodes:], nodes, self.between_nodes[:, :orders])
-            others.append(far @ self.spread[::-1].T.copy())
+            at_nodes = (padded.reshape(-1, block) @ self.spread).reshape(*padded.shape[:2], -1)
+            far = _product(at_nodes[..., nodes:], self.blocks, nodes, self.between_nodes, orders)
+            others.append(
+                (far.reshape(-1, nodes) @ self.spread[::-1].T.copy()).reshape(total.shape)
+            )
         for other in others:
-            total += other
-        return total.reshape(*total.shape[:2], len(sides), -1)[..., -self.cells :].swapaxes(0, 1)
+            total[:, : other.shape[1]] += other
+        total = total.reshape(len(total), self.blocks, len(sides), orders, block)[:, ::-1]
+        total = total.transpose(3, 2, 0, 1, 4).reshape(orders, len(sides), len(total), -1)
+        return total[..., -self.cells :]
 
-    def _product(self, values: Array, step: int, matrix: Array) -> Array:
-        width = matrix.shape[-2]
-        rows = _slide(values, self.blocks, step, width)[:, :, ::-1]
-        return np.ascontiguousarray(rows).reshape(len(values), 1, -1, width) @ matrix
+
+def _product(values: Array, blocks: int, step: int, matrix: Array, orders: int) -> Array:
+    """Rows for each block and side, and columns for each order and place in the block."""
+    width = matrix.shape[1]
+    rows = np.ascontiguousarray(_slide(values, blocks, step, width).swapaxes(1, 2))
+    return rows.reshape(len(values), -1, width) @ matrix[..., : orders * step]
 
 
 class _UnequalCells:

@@ -1,15 +1,17 @@
 """Estimates at every cell, for many bandwidths and any side, with what one event adds to each."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hazardlib.checks import Array, Mask
 from hazardlib.engine import pointwise
-from hazardlib.engine.moments import Moments, moment_sums
+from hazardlib.engine.moments import Moments, MomentSums, moment_sums
 from hazardlib.engine.pointwise import Indices, Side
 from hazardlib.engine.regression import Regression, divide
+from hazardlib.engine.widening import WideningWindows
 from hazardlib.kernels import Kernel
 
 ESTIMATORS = ("local_constant", "ramlau_hansen", "local_linear", "mbc")
@@ -47,10 +49,20 @@ def sweep(
     """
     order = np.argsort(bandwidths)
     size = max(_GROUP // len(regression) // (1 if regression.spacing else 4), 1)
+    halves = [str(sides[0])] if list(sides) in (["left"], ["right"]) else ["left", "right"]
+    widening = None
+    if regression.spacing and min(size, len(order)) > 4:
+        widening = WideningWindows(regression, regression.spacing, kernel, halves)
+    measures = regression.denominator[None], regression.numerator[None]
     for start in range(0, len(order), size):
         rows = order[start : start + size]
+        group = _Group(regression, bandwidths[rows], kernel)
         with np.errstate(all="ignore"):
-            results = _Group(regression, bandwidths[rows], kernel).run(estimator, sides, side_by)
+            moments = widening(group.bandwidths) if widening else group.sums(*measures, halves)
+            results = [
+                group.estimate(dict(zip(halves, moments)), estimator, side, side_by)
+                for side in sides
+            ]
         yield rows, results
 
 
@@ -90,24 +102,35 @@ def _at_least(left: np.ndarray, right: np.ndarray) -> Mask:
     return left >= right - (right >> 30)
 
 
+def _combine(halves: dict[str, Moments], mass: Array, numerator: Array, side: Side) -> Moments:
+    """A side's moments, from those of the left and the right half of the window."""
+    if isinstance(side, str):
+        return halves[side]
+    left, right = halves["left"], halves["right"]
+    if side is not None:
+        return [np.where(side, *pair) for pair in zip(left, right)]
+    a0, a2, n0 = (left[j] + right[j] for j in (0, 2, 3))
+    return [a0 + mass, right[1] - left[1], a2, n0 + numerator, right[4] - left[4]]
+
+
 class _Group:
     def __init__(self, regression: Regression, bandwidths: Array, kernel: Kernel) -> None:
         self.regression, self.bandwidths, self.kernel = regression, bandwidths, kernel
-        self.sums = moment_sums(regression, bandwidths, kernel)
 
-    def run(self, estimator: str, sides: Sequence[str | None], side_by: str) -> list[Estimates]:
+    @cached_property
+    def sums(self) -> MomentSums:
+        return moment_sums(self.regression, self.bandwidths, self.kernel)
+
+    def estimate(
+        self, halves: dict[str, Moments], estimator: str, name: str | None, side_by: str
+    ) -> Estimates:
         measures = self.regression.denominator[None], self.regression.numerator[None]
-        chosen = [self._best(side_by) if side == "best" else side for side in sides]
-        results = []
-        for side, moments in zip(chosen, self._moments(*measures, chosen)):
-            if estimator in ("local_constant", "ramlau_hansen"):
-                result = self._constant(moments, side, estimator)
-            else:
-                result = self._linear(
-                    moments, *measures, side, is_pilot=estimator != "local_linear"
-                )
-            results.append(self._corrected(result.values, side) if estimator == "mbc" else result)
-        return results
+        side = self._best(side_by) if name == "best" else name
+        moments = _combine(halves, *measures, side)
+        if estimator in ("local_constant", "ramlau_hansen"):
+            return self._constant(moments, side, estimator)
+        linear = self._linear(moments, *measures, side, is_pilot=estimator != "local_linear")
+        return self._corrected(linear.values, side) if estimator == "mbc" else linear
 
     def _best(self, side_by: str) -> Mask:
         x, spacing = self.regression.positions, self.regression.spacing
@@ -118,23 +141,6 @@ class _Group:
         padded = np.concatenate([np.zeros(m, int), totals, np.full(m, totals[-1])])
         shifted = np.lib.stride_tricks.as_strided(padded, (2 * m + 2, m), padded.strides * 2)
         return _at_least(shifted[m + 1 + reach] - totals[1:], totals[:-1] - shifted[m - reach])
-
-    def _moments(self, mass: Array, numerator: Array, sides: Sequence[Side]) -> list[Moments]:
-        if len(sides) == 1 and isinstance(sides[0], str):
-            return self.sums(mass, numerator, [sides[0]])
-        left, right = self.sums(mass, numerator, ("left", "right"))
-        results = []
-        for side in sides:
-            if side is None:
-                a0, a2, n0 = (left[j] + right[j] for j in (0, 2, 3))
-                results.append(
-                    [a0 + mass, right[1] - left[1], a2, n0 + numerator, right[4] - left[4]]
-                )
-            elif isinstance(side, str):
-                results.append(left if side == "left" else right)
-            else:
-                results.append([np.where(side, *pair) for pair in zip(left, right)])
-        return results
 
     def _constant(self, moments: Moments, side: Side, estimator: str) -> Estimates:
         a0, _, _, n0, _ = moments
@@ -191,5 +197,7 @@ class _Group:
         """The pilot at a cell comes from that cell's side, and keeps the event that is left out."""
         pilot = np.where(np.isnan(linear), 0, linear)
         measures = pilot * pilot * self.regression.denominator, pilot * self.regression.numerator
-        factor, own = self._linear(self._moments(*measures, [side])[0], *measures, side)
+        names = [side] if isinstance(side, str) else ["left", "right"]
+        halves = dict(zip(names, self.sums(*measures, names)))
+        factor, own = self._linear(_combine(halves, *measures, side), *measures, side)
         return Estimates(linear * factor, None if own is None else linear * own * pilot)
