@@ -1,0 +1,58 @@
+"""The bootstrap selector's score and pilot bandwidths, on their own."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardlib.binning import Data, as_table, checked_data
+from hazardlib.checks import Array
+from hazardlib.kernels import get_kernel
+from hazardlib.selection.bootstrap import bootstrap_score
+from hazardlib.selection.search import checked_bandwidths
+from hazardlib.selection.validation import Weight
+from hazardlib.selection.worlds import Pilot, pilot_pair
+
+
+def pilot_bandwidths(data: Data, *, kernel: str = "sextic") -> tuple[float, float]:
+    """The default pilot bandwidths: for the events, and for the censored times.
+
+    Each is sd * (16 sqrt(pi) R(K'') / (15 mu_2(K) d)) ** (1 / 7), where d is the number of times
+    of its kind and sd their standard deviation. The paper prints the exponent as -1/7, and has
+    the sample size for d. The second is raised to the first if it is smaller, and equals it for
+    a table. The Epanechnikov kernel has no R(K''), so its pilots are the quartic kernel's.
+
+    Examples
+    --------
+    >>> from hazardlib import Lifetimes
+    >>> pilots = pilot_bandwidths(Lifetimes([1, 2, 3]), kernel="quartic")
+    >>> round(pilots[0] ** 7 * 3 * 15 / (16 * np.pi**0.5), 6)  # R(K'') / mu_2(K)
+    157.5
+    """
+    return pilot_pair(checked_data(data), get_kernel(kernel))
+
+
+def bootstrap_mise(
+    data: Data,
+    bandwidths: ArrayLike,
+    *,
+    estimator: str = "local_linear",
+    kernel: str = "sextic",
+    weight: Weight = "exposure",
+    pilot: Pilot = None,
+) -> Array:
+    """The bootstrap's estimate of the mean integrated squared error at each bandwidth.
+
+    The options are those of `bootstrap_selection`, which minimises this. Unlike a
+    cross-validation score it is an error, not an error less an unknown constant.
+
+    Examples
+    --------
+    A constant hazard has no bias. A window that is far too wide fits a straight line, whose
+    variance, weighted by the exposure, is the hazard for each of its two coefficients:
+
+    >>> from hazardlib import LifeTable
+    >>> bootstrap_mise(LifeTable(range(5), [30] * 4, [100] * 4), [1e6]).round(6)
+    array([0.6])
+    """
+    values = checked_bandwidths(bandwidths, "bandwidths")
+    score = bootstrap_score(data, as_table(data), estimator, get_kernel(kernel), weight, pilot)
+    return score(values).reshape(np.shape(bandwidths))

@@ -1,0 +1,146 @@
+"""The smoothed bootstrap of González-Manteiga, Cao and Marron (1994), in closed form.
+
+The score is the mean integrated squared error that the estimator would have in a bootstrap world.
+Its bias and variance are computed, so nothing is resampled and the choice is not random.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardlib import limits
+from hazardlib.binning import Data, as_table
+from hazardlib.checks import Array
+from hazardlib.engine.moments import moment_sums
+from hazardlib.engine.regression import Regression, divide
+from hazardlib.engine.sweep import estimates
+from hazardlib.errors import InputError
+from hazardlib.kernels import Kernel, get_kernel, roughness
+from hazardlib.selection.result import Selection
+from hazardlib.selection.search import minimise
+from hazardlib.selection.validation import Weight, score_weights, search_limits
+from hazardlib.selection.worlds import Pilot, World, fitted_world, pilot_pair, smoothed_world
+from hazardlib.table import LifeTable
+
+_GROUP = 1 << 13  # estimates computed at a time
+_SINGULAR = 1e-6  # a determinant this small beside its terms leaves the variance no digits
+
+
+def bootstrap_selection(
+    data: Data,
+    *,
+    estimator: str = "local_linear",
+    kernel: str = "sextic",
+    weight: Weight = "exposure",
+    candidates: ArrayLike | None = None,
+    pilot: Pilot = None,
+) -> Selection:
+    """Choose the bandwidth that would be best if a pilot estimate were the true hazard.
+
+    `select_bandwidth(method="bootstrap")` calls this, and warns of a minimum at a limit.
+
+    Parameters
+    ----------
+    estimator
+        "ramlau_hansen" is the paper's case, with the score of its eq. 5. Its pilot spills over
+        the ends of the data, so the score understates the estimator's bias there: give a window
+        as `weight`. For "local_linear" the pilot is local linear too, and the score is exact for
+        Poisson counts with the observed exposure, ends included.
+    pilot
+        The pilot's half-width. For "ramlau_hansen" on records it may be a pair: for the events,
+        and for the censored times. The default is right for normal event times, and too wide
+        for a hazard with narrow peaks. The Epanechnikov kernel has a quartic pilot.
+    data, kernel, weight, candidates
+        As in `select_bandwidth`.
+
+    Examples
+    --------
+    >>> table = LifeTable(range(9), [9, 14, 38, 61, 55, 33, 18, 8], [100] * 8)
+    >>> bootstrap_selection(table, candidates=[2, 3, 6, 12]).bandwidth
+    3.0
+    """
+    table, shape = as_table(data), get_kernel(kernel)
+    score = bootstrap_score(data, table, estimator, shape, weight, pilot)
+    between = search_limits(Regression.of(table))
+    return minimise(
+        score, between, candidates, method="bootstrap", estimator=estimator, kernel=shape
+    )
+
+
+def bootstrap_score(
+    data: Data, table: LifeTable, estimator: str, kernel: Kernel, weight: Weight, pilot: Pilot
+) -> Callable[[Array], Array]:
+    """The function from bandwidths to their bootstrap errors. `table` holds `data` in cells."""
+    if estimator not in ("ramlau_hansen", "local_linear"):
+        raise InputError(
+            f"method='bootstrap' needs estimator 'local_linear' or 'ramlau_hansen', not "
+            f"{estimator!r}. Use one of those, or method='cv'."
+        )
+    cells = Regression.of(table)
+    most = limits.MAX_SEARCH_CELLS if cells.spacing else limits.MAX_UNEQUAL_SEARCH_CELLS
+    limits.enforce(len(cells), most, "cells in a bandwidth search", "Merge cells.")
+    weights = score_weights(cells, weight)[0] * (table.exposure > 0)
+    pilots = pilot_pair(data, kernel, pilot)
+    if pilot is not None and pilots[0] != pilots[1]:
+        _refuse_a_pair(data, estimator)
+    if estimator == "ramlau_hansen":
+        world, error = smoothed_world(data, table, kernel, pilots), ramlau_hansen_error
+    else:
+        world, error = fitted_world(table, kernel, pilots[0]), local_linear_error
+    if not weights @ world.hazard[world.observed] > 0:
+        raise InputError("weight covers no time at or near an event. Widen it.")
+    size = max(_GROUP // len(world.cells) // (1 if cells.spacing else 4), 1)
+
+    def score(bandwidths: Array) -> Array:
+        order, values = np.argsort(bandwidths), np.empty(len(bandwidths))
+        for rows in np.split(order, range(size, len(order), size)):
+            values[rows] = error(world, weights, bandwidths[rows], kernel)
+        return values
+
+    return score
+
+
+def _refuse_a_pair(data: Data, estimator: str) -> None:
+    if estimator != "ramlau_hansen" or isinstance(data, LifeTable):
+        raise InputError(
+            "pilot can be a pair only for estimator='ramlau_hansen' on Lifetimes: nothing else "
+            "smooths the censored times. Give one number."
+        )
+
+
+def ramlau_hansen_error(world: World, weights: Array, bandwidths: Array, kernel: Kernel) -> Array:
+    """The weighted sum over the observed cells of (K_b * a - a)^2 + R(K) a / (b Y): eq. 9."""
+    cells, hazard, observed = world.cells, world.hazard, world.observed
+    steps = Regression(cells.positions, cells.widths, hazard * cells.widths, cells.widths)
+    bias = (estimates(steps, bandwidths, kernel, "ramlau_hansen") - hazard)[:, observed]
+    noise = divide(hazard * cells.widths, cells.exposure)[observed] @ weights
+    return bias**2 @ weights + roughness(kernel) * noise / bandwidths
+
+
+def local_linear_error(world: World, weights: Array, bandwidths: Array, kernel: Kernel) -> Array:
+    """The weighted sum of the squared bias and the variance; NaN if no cell has an estimate.
+
+    A cell with no estimate is charged its squared hazard and the variance of its crude rate,
+    or else a window too narrow to give any estimate would seem perfect.
+    """
+    cells, hazard = world.cells, world.hazard
+    a0, a1, a2, n0, n1 = _moments(cells, bandwidths, kernel, cells.exposure)
+    squared = Kernel("squared", 2 * kernel.power)
+    v0, v1, v2, _, _ = _moments(cells, bandwidths, squared, cells.occurrences)
+    determinant = a0 * a2 - a1 * a1
+    defined = determinant > _SINGULAR * a0 * a2
+    level, slope = (divide(moment, determinant * defined) for moment in (a2, -a1))
+    bias = level * n0 + slope * n1 - hazard
+    variance = level * (level * v0 + 2 * slope * v1) + slope * slope * v2
+    errors = bias**2 + np.where(defined, variance, divide(hazard, cells.exposure))
+    return np.where(defined @ weights > 0, errors @ weights, np.nan)
+
+
+def _moments(cells: Regression, bandwidths: Array, kernel: Kernel, measure: Array) -> list[Array]:
+    """Two-sided sums with K / K(0): three moments of `measure`, then two of the occurrences."""
+    sums = moment_sums(cells, bandwidths, kernel)
+    left, right = sums(measure[None], cells.occurrences[None], ("left", "right"))
+    even = [left[j] + right[j] for j in (0, 2, 3)]
+    odd = [right[j] - left[j] for j in (1, 4)]
+    return [even[0] + measure, odd[0], even[1], even[2] + cells.occurrences, odd[1]]
