@@ -173,7 +173,7 @@ def test_selectors_use_the_forecasting_weights(estimator, method):
         assert result.bandwidths[name] == choice.bandwidth
 
 
-def test_a_limit_warns_unless_the_bandwidth_is_automatic():
+def test_the_upper_limit_warns_unless_the_bandwidth_is_automatic():
     with pytest.warns(hl.BandwidthWarning, match="The delay bandwidth, 9,"):
         named = forecast(SIMULATED, bandwidth=(None, "bo"), candidates=[9])
     silent = forecast(SIMULATED, bandwidth=(None, "auto"), candidates=[9])
@@ -181,6 +181,15 @@ def test_a_limit_warns_unless_the_bandwidth_is_automatic():
     assert "for the delay, the bo score is lowest" in repr(silent)
 
 
+def test_a_delay_too_steep_to_smooth_is_pointed_out():
+    triangle = Triangle(hl.datasets.auto_claim_counts())
+    with pytest.warns(hl.BandwidthWarning, match="smoothing the delay moves the total from 1,597"):
+        forecast(triangle, bandwidth=(None, "bo"))
+    assert "smoothing the delay" in repr(forecast(triangle, bandwidth=3))
+    assert not forecast(triangle, bandwidth=(3, None)).remarks
+
+
+@pytest.mark.filterwarnings("ignore::hazardlib.BandwidthWarning")
 def test_nothing_outstanding():
     result = forecast(Triangle([[3], [5], [4], [6]]), bandwidth=("auto", None))
     assert (result.total, result.interval(replicates=39), len(result.to_frame())) == (0, (0, 0), 0)

@@ -10,6 +10,7 @@ from hazardlib import checks
 from hazardlib.engine.regression import Regression
 from hazardlib.errors import BandwidthWarning, DataWarning, InputError, warn
 from hazardlib.kernels import Kernel, get_kernel
+from hazardlib.reserving import doubts
 from hazardlib.reserving.projection import Projection, score_weights
 from hazardlib.reserving.result import Forecast
 from hazardlib.reserving.reversal import COMPONENTS
@@ -49,7 +50,7 @@ def forecast(
         ladder, or "local_linear" if a bandwidth is given.
     bandwidth
         The kernel's half-width in periods, or "cv", "left", "right", "do" or "bo". "auto" is
-        "bo", without the warning for a minimum at an end of the search.
+        "bo", without the warning for a minimum at the widest bandwidth.
         A pair gives the origin's and the delay's; None in a pair leaves that one unsmoothed.
     kernel
         "epanechnikov", "quartic", "triweight" or "sextic".
@@ -90,17 +91,27 @@ def forecast(
     if not np.isfinite(projection.ultimate):
         raise InputError(_unbounded(triangle, tables["delay"]))
     result = Forecast(triangle, estimator, shape.name, bandwidths, selections, projection)
-    if result.blind_origins.size:
+    _warn_of_doubts(result, wanted)
+    return result
+
+
+def _warn_of_doubts(result: Forecast, wanted: Mapping[str, Bandwidth]) -> None:
+    if blindness := doubts.blindness(result.triangle):
         mend = "Use longer periods, or add an estimate of your own for them."
-        warn(f"The forecast is incomplete: {result.remarks[-1]}. {mend}", DataWarning)
-    for name, choice in selections.items():
-        if choice.at_limit and wanted[name] != "auto":
+        warn(f"The forecast is incomplete: {blindness}. {mend}", DataWarning)
+    for name, choice in result.selections.items():
+        excused = (None, "upper") if wanted[name] == "auto" else (None,)
+        if any(minimum.limit not in excused for minimum in choice.minima.values()):
             warn(
                 f"The {name} bandwidth, {choice.bandwidth:.3g}, is in doubt: "
                 f"{'; '.join(choice.remarks)}. Look at the forecast's selections[{name!r}].plot().",
                 BandwidthWarning,
             )
-    return result
+    if "delay" in result.selections and (
+        distortion := doubts.distortion(result.triangle, result._projection)
+    ):
+        mend = "To leave the delay unsmoothed, give a pair such as bandwidth=('cv', None)."
+        warn(f"The delay bandwidth is in doubt: {distortion}. {mend}", BandwidthWarning)
 
 
 def _settings(estimator: str, bandwidth: Any) -> tuple[str, dict[str, Any]]:

@@ -12,7 +12,7 @@ from hazardlib import checks
 from hazardlib.checks import Array
 from hazardlib.engine.regression import divide
 from hazardlib.kernels import get_kernel
-from hazardlib.reserving import bootstrap, periods
+from hazardlib.reserving import bootstrap, doubts, periods
 from hazardlib.reserving.projection import Projection
 from hazardlib.reserving.triangle import Triangle
 from hazardlib.selection.result import Selection
@@ -83,14 +83,13 @@ class Forecast:
         means = self._projection.expected()
         return pd.DataFrame(means, self.triangle.origins, self.triangle.delays)
 
-    @cached_property
+    @property
     def blind_origins(self) -> pd.Index:
         """The latest origins, if they are younger than the shortest delay ever seen.
 
         The triangle says nothing about their size, and they are given no claims.
         """
-        shortest = np.flatnonzero(np.nansum(self.triangle.counts, axis=0))[0]
-        return self.triangle.origins[len(self.triangle.origins) - shortest :]
+        return doubts.blind_origins(self.triangle)
 
     @cached_property
     def dispersion(self) -> float:
@@ -187,19 +186,14 @@ class Forecast:
 
     @property
     def remarks(self) -> list[str]:
-        """A phrase for each doubt about a bandwidth, and a last one for any `blind_origins`."""
+        """A phrase for each reason to doubt the forecast."""
         remarks = [
             f"for the {name}, {remark}"
             for name, choice in self.selections.items()
             for remark in choice.remarks
         ]
-        blind = self.blind_origins
-        if blind.size:
-            remarks.append(
-                f"no claim was ever reported before delay {self.triangle.delays[len(blind)]}, so "
-                f"the origins from {blind[0]} on cannot be estimated and are given no claims"
-            )
-        return remarks
+        others = doubts.distortion(self.triangle, self._projection), doubts.blindness(self.triangle)
+        return [*remarks, *filter(None, others)]
 
     def __repr__(self) -> str:
         lines = [
