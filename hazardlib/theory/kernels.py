@@ -1,7 +1,7 @@
 """Kernels as exact functions, and the kernels and constants that are made from them."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -12,7 +12,7 @@ from hazardlib.errors import InputError
 from hazardlib.kernels import Kernel, get_kernel
 from hazardlib.theory.piecewise import PiecewisePolynomial, joined, polynomial, u
 
-KernelLike = str | Kernel | sp.Expr | PiecewisePolynomial
+KernelLike: TypeAlias = str | Kernel | sp.Expr | PiecewisePolynomial
 
 
 def exact_kernel(kernel: KernelLike) -> PiecewisePolynomial:
