@@ -1,0 +1,195 @@
+"""Bands around simulated curves, and the tests that they make."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from hazardlib import checks
+from hazardlib.checks import Array, Mask
+from hazardlib.errors import InputError
+from hazardlib.parametric import HazardModel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+AXES = ("transformed", "original")
+VIEWS = ("curve", "difference", "standardised")
+_ROUNDING = 1e-9  # the curves are of order 1; smaller differences are not evidence
+
+
+def allowed_outside(level: float, simulations: int) -> int:
+    """How many of the simulated curves may touch or leave the band."""
+    return int((1 - level) * (simulations + 1) + 1e-9)
+
+
+def envelope(observed: Array, simulated: Array, level: float) -> tuple[Array, float]:
+    """A simultaneous band (its lower edge, centre and upper edge), and the p-value of `observed`.
+
+    A curve's score is its greatest distance from the simulated mean, in units of the spread on
+    that side, which allows for the skewness of small counts. Each simulated curve is scored
+    against the others, just as the observed one is. So the band does not depend on `observed`,
+    which leaves it exactly when the p-value is at most 1 - level. An undefined value counts as 0.
+    """
+    observed, simulated = (np.where(np.isfinite(v), v, 0) for v in (observed, simulated))
+    count, centre = len(simulated), simulated.mean(axis=0)
+    distances = simulated - centre
+    squares = np.array([np.minimum(distances, 0), np.maximum(distances, 0)]) ** 2
+    totals = squares.sum(axis=1) + _ROUNDING**2
+    others = np.where(distances < 0, totals[0], totals[1]) - distances**2
+    spreads = np.sqrt(np.maximum(others, _ROUNDING**2) / (count - 2))
+    scores = (np.abs(distances) * count / (count - 1) / spreads).max(axis=1)
+    below, above = np.sqrt(totals / (count - 1))
+    score = np.maximum((centre - observed) / below, (observed - centre) / above).max()
+    critical = np.sort(scores)[-allowed_outside(level, count)]
+    band = np.array([centre - critical * below, centre, centre + critical * above])
+    return band, float(1 + np.sum(scores >= score)) / (count + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class VisualTest:
+    """One curve of the transformed data, and the band that a true model keeps it in.
+
+    Attributes
+    ----------
+    quantity
+        "density", "cumulative hazard" or "hazard".
+    times, positions
+        Where the curve was evaluated, on the original and on the transformed axis.
+    values, reference
+        The curve, and what it would be under the model with neither noise nor smoothing.
+    lower, centre, upper, level
+        The band, and the mean of the simulated curves. Under the model, the whole curve stays in
+        the band with probability `level`.
+    p_value
+        The share of all the curves, this one included, that stray at least as far.
+    bandwidth
+        On the transformed axis; None for the cumulative hazard.
+
+    Examples
+    --------
+    >>> from hazardlib import LifeTable
+    >>> from hazardlib.transformation import visual_tests
+    >>> deaths = np.r_[[100] * 15, 200, [100] * 14]
+    >>> test = visual_tests(LifeTable(range(31), deaths, [1e4] * 30), "gompertz").hazard
+    >>> test.rejected, bool(test.outside[15])
+    (True, True)
+    """
+
+    quantity: str
+    times: Array
+    positions: Array
+    values: Array
+    reference: Array
+    lower: Array
+    centre: Array
+    upper: Array
+    level: float
+    p_value: float
+    bandwidth: float | None
+
+    def __repr__(self) -> str:
+        verdict = "leaves" if self.rejected else "stays in"
+        band = f"{100 * self.level:g}% band"
+        return f"VisualTest({self.quantity} {verdict} its {band}, p = {self.p_value:.3g})"
+
+    @property
+    def outside(self) -> Mask:
+        """Where the curve is outside the band."""
+        return (self.values < self.lower) | (self.values > self.upper)
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the curve leaves the band anywhere."""
+        return self.p_value <= 1 - self.level + 1e-9
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each point of the curve."""
+        columns = {"time": self.times, "position": self.positions, "value": self.values}
+        band = {"reference": self.reference, "lower": self.lower, "upper": self.upper}
+        return pd.DataFrame({**columns, **band, "outside": self.outside})
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        axis: str = "transformed",
+        view: str = "curve",
+        **style: Any,
+    ) -> "Axes":
+        """Draw the curve, the reference and the band, and mark the points outside it.
+
+        Parameters
+        ----------
+        axis
+            Draw against the "transformed" time or the "original" one.
+        view
+            The "curve" itself; its "difference" from the reference; or "standardised", with the
+            band stretched to run from -1 to 1, which shows misfit where the band is narrow.
+        style
+            Passed to Matplotlib's `plot` for the curve.
+        """
+        from hazardlib.transformation.pictures import plot_test
+
+        original = checks.option(axis, "axis", AXES) == "original"
+        return plot_test(self, ax, original, checks.option(view, "view", VIEWS), style)
+
+
+@dataclass(frozen=True, eq=False)
+class VisualTests:
+    """The result of `visual_tests`. Iterating gives the three tests.
+
+    Each test has its own level: the chance that one or more rejects a true model is greater.
+
+    Attributes
+    ----------
+    density, cumulative_hazard, hazard
+        Each is a `VisualTest`.
+    model, refitted
+        The model, and whether it was fitted again to each simulated sample.
+
+    Examples
+    --------
+    >>> from hazardlib import LifeTable
+    >>> from hazardlib.transformation import visual_tests
+    >>> tests = visual_tests(LifeTable(range(31), [100] * 30, [1e4] * 30), "gompertz")
+    >>> tests.to_frame()["rejected"].tolist()
+    [False, False, False]
+    """
+
+    density: VisualTest
+    cumulative_hazard: VisualTest
+    hazard: VisualTest
+    model: HazardModel
+    refitted: bool
+
+    def __iter__(self) -> Iterator[VisualTest]:
+        return iter((self.density, self.cumulative_hazard, self.hazard))
+
+    def __repr__(self) -> str:
+        head = f"Visual tests, with the model {'refitted' if self.refitted else 'held fixed'}"
+        return "\n  ".join([head, *map(repr, self)])
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each test, with its bandwidth, p-value and verdict."""
+        rows = {test.quantity: (test.bandwidth, test.p_value, test.rejected) for test in self}
+        return pd.DataFrame.from_dict(rows, "index", columns=["bandwidth", "p_value", "rejected"])
+
+    def plot(
+        self,
+        axes: "Sequence[Axes] | None" = None,
+        *,
+        axis: str = "transformed",
+        view: str = "curve",
+    ) -> "list[Axes]":
+        """Draw the three side by side. The options are those of `VisualTest.plot`."""
+        from hazardlib.transformation.pictures import three_axes
+
+        panels = three_axes() if axes is None else list(np.ravel(np.array(axes, object)))
+        if len(panels) != 3:
+            raise InputError(f"axes must hold three axes, not {len(panels)}. Give one a test.")
+        for test, ax in zip(self, panels):
+            test.plot(ax, axis=axis, view=view)
+        return panels
