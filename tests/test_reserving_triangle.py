@@ -48,9 +48,16 @@ def test_absent_cumulative_cells_carry_the_total_on():
 
 
 def test_absent_months_are_filled():
-    origins = pd.to_datetime(["2020-01-01", "2020-01-01", "2021-01-01", "2021-02-01"])
+    origins = pd.PeriodIndex(["2020-01", "2020-01", "2021-01", "2021-02"], freq="M")
     cells = pd.DataFrame({"origin": origins, "delay": [0, 1, 0, 0], "count": 1})
     assert Triangle.from_long(cells, fill_zeros=True).counts.shape == (14, 2)
+    with pytest.raises(hl.InputError, match="to_period"):
+        Triangle.from_long(cells.assign(origin=origins.to_timestamp()), fill_zeros=True)
+
+
+def test_two_months_across_a_new_year_are_not_years():
+    counts = pd.DataFrame([[1, 2], [3]], pd.to_datetime(["2020-12-31", "2021-01-31"]))
+    assert list(map(str, Triangle(counts).origins)) == ["2020-12", "2021-01"]
 
 
 def test_the_input_is_copied_and_the_counts_are_frozen():

@@ -25,13 +25,14 @@ def enforce_size(periods: int) -> None:
 def as_labels(labels: Any) -> pd.Index:
     """Labels as an index; dates a month, quarter or year apart become such periods."""
     index = pd.Index(labels)
-    if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
+    if not isinstance(index, pd.DatetimeIndex) or index.hasnans or index.nunique() < 2:
         return index
-    for code in reversed(FREQUENCIES.values()):
-        periods = index.tz_localize(None).to_period(code)
-        if periods.nunique() == index.nunique():
-            return periods
-    return index
+    local = index.tz_localize(None)
+    days = np.diff(np.unique(local.to_numpy())).min() / np.timedelta64(1, "D")
+    months = round(days / 30.44)
+    if days < 28:
+        return local.to_period("D" if days % 7 else "W")
+    return local.to_period("M" if months % 3 else "Q" if months % 12 else "Y")
 
 
 def ordinals(labels: pd.PeriodIndex) -> np.ndarray:

@@ -151,6 +151,17 @@ class Forecast:
             Add the rows up by "month", "quarter" or "year". The origins must be dates.
         level, replicates, seed, dispersion
             With a level, each row has `lower` and `upper` prediction limits, as in `interval`.
+
+        Examples
+        --------
+        >>> import hazardlib as hl
+        >>> quarters = pd.period_range("2020Q1", periods=3, freq="Q")
+        >>> counts = pd.DataFrame([[0, 10, 2], [5, 10], [4]], quarters)
+        >>> hl.forecast(hl.Triangle(counts)).to_frame(period="year").round(9)
+                  outstanding
+        calendar
+        2020             19.0
+        2021              4.0
         """
         origins = self.triangle.origins
         on_origins = checks.option(by, "by", ("calendar", "origin")) == "origin"
@@ -179,7 +190,12 @@ class Forecast:
         label: str | None = None,
         **style: Any,
     ) -> "Axes":
-        """Draw `to_frame`, with its limits if a level is given. Keywords go to Matplotlib."""
+        """Draw `to_frame`, with its limits if a level is given. Keywords go to Matplotlib.
+
+        >>> import hazardlib as hl
+        >>> hl.forecast(hl.Triangle([[3, 3], [4]])).plot().lines[0].get_ydata().round(9)
+        array([4.])
+        """
         from hazardlib.reserving.plots import plot_forecast
 
         return plot_forecast(self.to_frame(by, period=period, level=level), ax, label, style)

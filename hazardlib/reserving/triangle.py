@@ -61,7 +61,7 @@ class Triangle:
         periods.check_spacing(self.origins, "origin")
         periods.check_spacing(self.delays, "delay")
         self._check_shape(values)
-        if cumulative:
+        if checks.flag(cumulative, "cumulative"):
             totals, values = values, np.diff(values, prepend=0)
             values[np.abs(values) < 1e-12 * np.abs(totals)] = 0
         self._refuse(
@@ -126,7 +126,7 @@ class Triangle:
             Whether the counts are running totals.
         fill_zeros
             Whether a past cell with no row had no claims, as after a `groupby`; otherwise it is a
-            hole. Origins must then be dates, periods or whole numbers, the last of them the
+            hole. Origins must then be pandas periods or whole numbers, the last of them the
             valuation period, and delays must be 0, 1, 2, ...
 
         Examples
@@ -151,7 +151,13 @@ class Triangle:
         periods.enforce_size(max(frame[origin].nunique(), frame[delay].nunique()))
         cells = [periods.as_labels(frame[origin].array), pd.to_numeric(frame[delay].to_numpy())]
         wide = pd.Series(checks.numbers(frame[count], count), cells).unstack()
-        if fill_zeros:
+        if checks.flag(fill_zeros, "fill_zeros"):
+            places = periods.positions(pd.Index(frame[origin]))
+            if places is None or (places % 1).any():
+                raise InputError(
+                    "fill_zeros needs origins that are periods or whole numbers, to know which "
+                    f"are absent. Convert dates, as with frame[{origin!r}].dt.to_period('M')."
+                )
             checks.refuse_rows(
                 (delays < 0) | (delays % 1 != 0),
                 f"{delay} is not one of 0, 1, 2, ...",
@@ -255,7 +261,11 @@ class Triangle:
         return pd.DataFrame(values, self.origins, self.delays)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the counts as a map, with the future in grey."""
+        """Draw the counts as a map, with the future in grey.
+
+        >>> Triangle([[3, 1], [4]]).plot().get_xlabel()
+        'delay (periods)'
+        """
         from hazardlib.reserving.plots import plot_triangle
 
         return plot_triangle(self.counts, self.origins, ax)
@@ -285,9 +295,7 @@ def _matrix(counts: Any) -> Array:
 
 def _filled(wide: pd.DataFrame, listed: pd.DataFrame, cumulative: bool) -> pd.DataFrame:
     """Add the past cells that had no row. A row whose count is missing stays a hole."""
-    places = periods.positions(wide.index)
-    if places is None or (places % 1).any():
-        raise InputError("fill_zeros needs origins that are dates, periods or whole numbers.")
+    places = np.asarray(periods.positions(wide.index))
     rows, columns = int(np.ptp(places)) + 1, int(wide.columns.max()) + 1
     periods.enforce_size(max(rows, columns))
     wide = wide.reindex(wide.index[:1].repeat(rows) + np.arange(rows), columns=range(columns))
