@@ -6,6 +6,9 @@ MAX_CELLS = 1_000_000
 MAX_SEARCH_CELLS = 100_000
 MAX_UNEQUAL_SEARCH_CELLS = 5_000  # their time grows with the square of the number of cells
 MAX_CANDIDATES = 10_000
+MAX_FILE_BYTES = 500_000_000  # on disk, and again once unpacked
+MAX_FILE_CELLS = 50_000_000  # rows times columns; each takes about 70 bytes while it is read
+MAX_FILE_COLUMNS = 20_000
 
 
 def enforce(size: int, limit: int, what: str, mend: str) -> None:
