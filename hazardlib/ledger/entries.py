@@ -94,7 +94,12 @@ Outcome = Computed | NotAResult | NotPublic
 
 @dataclass(frozen=True)
 class Table:
-    """A printed table, the chapter that recomputes it, and how to compute each of its cells."""
+    """A printed table, the chapter that recomputes it, and how to compute each of its cells.
+
+    >>> timing = lambda cell: NotAResult("a timing")
+    >>> Table("gamiz2013", 4, "survival-densities", "Run times.", verdict="", compute=timing).where
+    'Table 4'
+    """
 
     paper: str
     number: int
@@ -112,7 +117,13 @@ class Table:
 
 @dataclass(frozen=True)
 class Statement:
-    """A number, or a range such as "20-30%", printed in running text or a caption."""
+    """A number, or a range such as "20-30%", printed in running text or a caption.
+
+    >>> rho = Statement("gamiz2013", "Section 3", "do-bo-validation", "the rescaling factor",
+    ...                 printed="0.5874", compute=lambda: Computed(0.58742))
+    >>> rho.compute().status(rho.printed)
+    'reproduced'
+    """
 
     paper: str
     where: str

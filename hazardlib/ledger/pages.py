@@ -52,7 +52,7 @@ ERRATA_OPENING = """\
 This book exists because five papers explain their methods well enough to be rebuilt. Rebuilding
 anything line by line turns up slips, and we list them here to save the next reader some time.
 
-We read machine-recognised text, of manuscripts and preprints for four of the five papers. A wrong
+We read machine-recognised text, and four of the five papers only as manuscripts. A wrong
 symbol may come from that process, or may have been mended in the journal. Each entry is about
 the version read. Where we are the ones in error, we would be glad to hear of it.
 
@@ -115,10 +115,12 @@ def _figure(figure: Figure) -> str:
     )
 
 
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def _statement(row: Row) -> str:
-    computed = f", computed {float(row.computed):,.4g}" if row.computed else ""
-    if row.computed and abs(float(row.computed)) >= 1e4:
-        computed = f", computed {float(row.computed):,.0f}"
+    computed = f", computed {_rounded(float(row.computed))}" if row.computed else ""
     cause = f" ({row.cause.rstrip('.')})" if row.cause else ""
     return (
         f"- **{row.table}**, {row.cell}: printed {row.printed}{computed}; *{row.status}*{cause}. "
