@@ -17,8 +17,10 @@ def pilot_bandwidths(data: Data, *, kernel: str = "sextic") -> tuple[float, floa
 
     Each is sd * (16 sqrt(pi) R(K'') / (15 mu_2(K) d)) ** (1 / 7), where d is the number of times
     of its kind and sd their standard deviation. The paper prints the exponent as -1/7, and has
-    the sample size for d. The second is raised to the first if it is smaller, and equals it for
-    a table. The Epanechnikov kernel has no R(K''), so its pilots are the quartic kernel's.
+    the sample size for d. The Epanechnikov kernel has no R(K''), so its pilots are the quartic's.
+
+    Two guards are added. A long tail cannot take sd above 1.5 interquartile ranges. The second
+    pilot is raised to the first if it is smaller, and equals it for a table.
 
     Examples
     --------

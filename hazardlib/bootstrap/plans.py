@@ -164,7 +164,7 @@ class Resampler:
         times, which = np.unique(records.exit, return_inverse=True)
         censored = np.bincount(which, records.weights * ~records.event)
         staying = np.r_[records.at_risk(times[1:]), 0]
-        watched = np.cumprod(divide(staying, staying + censored, 1.0))
+        watched = np.cumprod(divide(staying, staying + censored, 1.0), dtype=float)
         alive = kaplan_meier(records)
         return _Law(alive.times, alive.values), _Law(times, watched)
 

@@ -20,6 +20,7 @@ from hazardlib.table import LifeTable
 Pilot = float | Sequence[float] | None
 
 NORMAL_ROUGHNESS = 15 / (16 * np.sqrt(np.pi))  # of the standard normal density's third derivative
+WIDEST_SD = 1.5  # in interquartile ranges: normal times have 0.74, and exponential ones 0.91
 
 
 class World(NamedTuple):
@@ -46,17 +47,21 @@ def pilot_constant(kernel: Kernel) -> float:
     return float(squared(1) - squared(-1)) / second_moment(kernel)
 
 
-def normal_pilot(times: Array, counts: Array, kernel: Kernel, size: float | None = None) -> float:
-    """The bandwidth at which a normal density's curvature is estimated best; 0 with no spread.
+def normal_pilot(sd: float, size: float, kernel: Kernel) -> float:
+    """The bandwidth at which `size` normal times estimate their density's curvature best."""
+    return float(sd * (pilot_constant(kernel) / (NORMAL_ROUGHNESS * size)) ** (1 / 7))
 
-    It is sd * (R(K'') / (mu_2(K) R(phi''') size)) ** (1 / 7). `size` defaults to the total count.
-    """
-    total = counts.sum()
-    if total == 0 or np.ptp(times[counts > 0]) == 0:
+
+def _guarded_pilot(times: Array, counts: Array, kernel: Kernel) -> float:
+    """The normal pilot, kept from following a long tail; 0 if the times have no spread."""
+    times, counts, total = times[counts > 0], counts[counts > 0], counts.sum()
+    if total == 0 or np.ptp(times) == 0:
         return 0.0
-    variance = counts @ (times - counts @ times / total) ** 2 / max(total - 1, total / 2)
-    ratio = pilot_constant(kernel) / (NORMAL_ROUGHNESS * (size or total))
-    return float(np.sqrt(variance) * ratio ** (1 / 7))
+    sd = np.sqrt(counts @ (times - counts @ times / total) ** 2 / max(total - 1, total / 2))
+    order = np.argsort(times)
+    shares = np.cumsum(counts[order]) / total
+    lower, upper = times[order[np.searchsorted(shares, np.array([0.25, 0.75]) - 1e-9)]]
+    return normal_pilot(min(sd, WIDEST_SD * (upper - lower) or sd), total, kernel)
 
 
 def pilot_pair(data: Data, kernel: Kernel, pilot: Pilot = None) -> tuple[float, float]:
@@ -70,10 +75,10 @@ def pilot_pair(data: Data, kernel: Kernel, pilot: Pilot = None) -> tuple[float, 
     if pilot is not None:
         return (checks.positive(pilot, "pilot"),) * 2
     if isinstance(data, Lifetimes):
-        first = normal_pilot(*data.events(), kernel)
-        second = normal_pilot(data.exit, data.weights * (data.counted & ~data.event), kernel)
+        first = _guarded_pilot(*data.events(), kernel)
+        second = _guarded_pilot(data.exit, data.weights * (data.counted & ~data.event), kernel)
     else:
-        first = second = normal_pilot(data.midpoints, data.occurrences, kernel)
+        first = second = _guarded_pilot(data.midpoints, data.occurrences, kernel)
     if first == 0:
         raise InputError(
             "data has events at fewer than two different times, so the bootstrap has no pilot "
