@@ -40,7 +40,8 @@ def fit(
     bandwidth
         The kernel's half-width on the estimator's own axis, a method of `select`, or its result.
         "local" chooses one at each of 25 quantiles of the events, and blends the estimates
-        linearly between them. "auto" is the recommended selector.
+        linearly between them. "auto" is "do" for "direct_linear", and otherwise "local",
+        which can narrow near the ends and stay wide between them.
     kernel
         "epanechnikov", "quartic", "triweight" or "sextic". The paper uses the first.
     nonnegative
@@ -63,14 +64,13 @@ def fit(
     nonnegative = checks.flag(nonnegative, "nonnegative")
     scale = laid_out(data, recipe)
     if isinstance(bandwidth, str):
-        method = checks.option(bandwidth, "bandwidth", ("auto", *methods(recipe)))
+        named = checks.option(bandwidth, "bandwidth", ("auto", *methods(recipe))) != "auto"
+        method = bandwidth if named else "do" if recipe.smoother == "linear" else "local"
         selector = Selector(scale, recipe)
         if method == "local":
-            anchors = np.unique(scale.event_quantiles(np.linspace(0, 1, ANCHORS)))
-            chosen = np.array([selector.near(x).bandwidth for x in anchors])
-            return DirectFit(scale, recipe, float(np.median(chosen)), nonnegative, anchors, chosen)
-        bandwidth = selector.overall("cv" if method == "auto" else method)
-        if method != "auto":
+            return _locally(scale, selector, nonnegative)
+        bandwidth = selector.overall(method)
+        if named:
             bandwidth.warn_at_limit()
     if not isinstance(bandwidth, Selection):
         bandwidth = checks.positive(bandwidth, "bandwidth")
@@ -82,10 +82,19 @@ def fit(
     return DirectFit(scale, recipe, bandwidth, nonnegative)
 
 
+def _locally(scale: Scale, selector: Selector, nonnegative: bool) -> "DirectFit":
+    anchors = np.unique(scale.event_quantiles(np.linspace(0, 1, ANCHORS)))
+    choices = [selector.near(x) for x in anchors]
+    bandwidths = np.array([choice.bandwidth for choice in choices])
+    median = choices[np.argsort(bandwidths)[len(choices) // 2]]
+    return DirectFit(scale, selector.estimator, median, nonnegative, anchors, bandwidths)
+
+
 class DirectFit(Fit):
     """What `fit` returns: a `Fit` that also shows its axis and its windows.
 
-    `bandwidth` is on the estimator's own axis. If it was chosen locally, it is the median choice.
+    `bandwidth` is on the estimator's own axis. Of local bandwidths it is the median one, and
+    `selection` is the evidence for that one.
 
     Examples
     --------
@@ -154,10 +163,11 @@ class DirectFit(Fit):
         return Uncertainty(regression, self._kernel, bandwidth, axis=place)
 
     def _method(self, chosen: str) -> list[str]:
+        lines = super()._method(chosen)
         if self._is_local:
             low, high = self._bandwidths.min(), self._bandwidths.max()
-            chosen = f"the median of local choices from {low:.3g} to {high:.3g}"
-        lines = super()._method(chosen)
+            spread = f"the median of local choices from {low:.3g} to {high:.3g}"
+            lines[1:] = [f"bandwidth: {self.bandwidth:.4g}, {spread}"]
         if isinstance(self._scale, TimeOnTest):
             size, length = self._scale.size, self._scale.ends[1]
             lines.insert(1, f"axis: total time on test over {size:,.7g}, from 0 to {length:.4g}")

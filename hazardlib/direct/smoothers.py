@@ -12,6 +12,7 @@ from hazardlib.direct.sums import polynomial, window_sums
 from hazardlib.engine.regression import divide
 
 _U = Polynomial([0, 1])
+_STRIDE = 64
 _EDGE_NODES = 1025  # for the one integral, within a bandwidth of each end, with no closed form
 
 
@@ -19,6 +20,11 @@ def terrell_scott(narrow: Array, wide: Array) -> Array:
     """narrow^(4/3) wide^(-1/3), for estimates with bandwidths b and 2b."""
     narrow = np.maximum(narrow, 0)
     return narrow * np.cbrt(np.minimum(divide(narrow, wide), 2))  # above 2 only by rounding
+
+
+def _reach(x: Array, widths: float | Array) -> list[float]:
+    """From the start of the first window to the end of the last."""
+    return [np.min(x - widths, initial=np.inf), np.max(x + widths, initial=-np.inf)]
 
 
 class Smoother:
@@ -34,7 +40,7 @@ class Smoother:
     def __call__(self, x: Array) -> Array:
         match self.estimator.smoother:
             case "nielsen":
-                return self._plain(x) * self._plain(x, self.masses / self._pilot)
+                return self._nielsen(x)
             case "terrell_scott":
                 return terrell_scott(self._plain(x), self._plain(x, stretch=2))
             case "ruppert_cline":
@@ -44,12 +50,9 @@ class Smoother:
                 return level * self._sum(x, self.shape) + slope * self._sum(x, self.shape * _U)
         return self._plain(x)
 
-    def _sum(
-        self, x: Array, shape: Polynomial, masses: Array | None = None, stretch: float = 1
-    ) -> Array:
+    def _sum(self, x: Array, shape: Polynomial, stretch: float = 1) -> Array:
         width = stretch * self.bandwidth
-        masses = self.masses if masses is None else masses
-        return window_sums(self.positions, masses, x, width, shape) / width
+        return window_sums(self.positions, self.masses, x, width, shape) / width
 
     def _moment(
         self, order: int, x: Array, width: float | Array, ends: tuple[float, float]
@@ -69,20 +72,27 @@ class Smoother:
         a0, a1, a2 = (self._moment(j, x, self.bandwidth, self.ends) for j in range(3))
         return a2 / (a0 * a2 - a1**2), -a1 / (a0 * a2 - a1**2)
 
-    def _plain(self, x: Array, masses: Array | None = None, stretch: float = 1) -> Array:
-        return np.maximum(self._sum(x, self.shape, masses, stretch), 0) / self._inside(x, stretch)
+    def _plain(self, x: Array, stretch: float = 1) -> Array:
+        return np.maximum(self._sum(x, self.shape, stretch), 0) / self._inside(x, stretch)
 
-    @cached_property
-    def _pilot(self) -> Array:
-        own = self.masses * self.estimator.kernel.height / self.bandwidth
-        return np.maximum(self._plain(self.positions), own)
+    def _nielsen(self, x: Array) -> Array:
+        """Multiply by a second kernel sum, in which each event is divided by the pilot there."""
+        near = slice(*np.searchsorted(self.positions, _reach(x, self.bandwidth)))
+        positions, masses = self.positions[near], self.masses[near]
+        own = masses * self.estimator.kernel.height / self.bandwidth
+        pilot = np.maximum(self._plain(positions), own)
+        sums = window_sums(positions, masses / pilot, x, self.bandwidth, self.shape)
+        return self._plain(x) * np.maximum(sums, 0) / (self.bandwidth * self._inside(x))
 
     def _ruppert_cline(self, x: Array) -> Array:
         """Smooth again on the axis of the pilot's integral, in a window of the same local size."""
         values, widths = np.zeros(len(x)), self.bandwidth * self._plain(x)
         seen = widths > 0
         placed, widths = self._integral(x[seen]), widths[seen]
-        sums = window_sums(self._transformed, self.masses, placed, widths, self.shape)
+        first, last = _STRIDE * np.searchsorted(self._milestones, _reach(placed, widths))
+        near = slice(max(first - _STRIDE, 0), last)
+        events = np.maximum.accumulate(self._integral(self.positions[near]))
+        sums = window_sums(events, self.masses[near], placed, widths, self.shape)
         if self.estimator.renormalised:
             start, end = self._integral(np.array(self.ends))
             sums /= self._moment(0, placed, widths, (start, end))
@@ -90,8 +100,9 @@ class Smoother:
         return values
 
     @cached_property
-    def _transformed(self) -> Array:
-        return np.maximum.accumulate(self._integral(self.positions))
+    def _milestones(self) -> Array:
+        """The pilot's integral at some of the events, to find those that a window can hold."""
+        return np.maximum.accumulate(self._integral(self.positions[::_STRIDE]))
 
     def _integral(self, x: Array) -> Array:
         """The pilot's integral up to x, less its total, which keeps a thin tail's digits."""
