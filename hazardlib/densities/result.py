@@ -1,0 +1,80 @@
+"""A fitted density."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardlib.checks import Array
+from hazardlib.cumulative import StepEstimate, kaplan_meier
+from hazardlib.densities.pilots import excess_variance
+from hazardlib.engine.regression import divide
+from hazardlib.estimators import KernelFit
+from hazardlib.intervals import Uncertainty
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _WithPilot(Uncertainty):
+    """Limits that also allow for the error of the pilot survival, which multiplies the curve."""
+
+    excess: StepEstimate
+
+    def limits(self, t: Array, z: float) -> tuple[Array, Array]:
+        lower, upper = super().limits(t, z)
+        centre = np.sqrt(lower * upper)
+        spread = np.sqrt(self.excess(np.minimum(t, self.excess.support[1])))
+        upper = centre + np.hypot(upper - centre, centre * np.expm1(np.minimum(z * spread, 50)))
+        return centre * centre / upper, upper
+
+
+class DensityFit(KernelFit):
+    """The result of `density`. It is used like a fitted hazard.
+
+    It is the density of the lifetime of one who is alive at the start of the support. `interval`
+    and `band` allow for the error of the pilot survival; `asymptotic_interval` does not.
+
+    Examples
+    --------
+    >>> import hazardlib as hl
+    >>> fit = hl.density(hl.LifeTable(range(5), [100] * 4, [1000] * 4), bandwidth=2)
+    >>> fit.survival([0, 2, 4]).round(2), round(fit.mass, 2)  # exp(-t / 10)
+    (array([1.  , 0.82, 0.67]), 0.33)
+    """
+
+    quantity = "density"
+
+    @property
+    def mass(self) -> float:
+        """The area under the curve, clipped at zero; NaN if the curve is undefined anywhere.
+
+        It is near the chance of an event within the support, which censoring can keep well
+        below 1. Nothing forces a local linear density to have exactly that area.
+        """
+        return float(self._integral[1][-1])
+
+    def survival(self, t: ArrayLike) -> Array:
+        """One less the area under the curve up to `t`.
+
+        The area is rescaled so that the curve ends where the Kaplan-Meier estimate does, and so
+        stays between 0 and 1. It is NaN after any stretch in which the density is undefined.
+        """
+        times, areas = self._integral
+        last = np.flatnonzero(np.isfinite(areas))[-1]
+        lost = 1 - self._pilot_survival(min(times[last], self.support[1]))
+        remaining = np.maximum(1 - lost * divide(areas, areas[last]), 0) + 0 * areas
+        return self._within_support(lambda at: np.interp(at, times, remaining), t)
+
+    def cumulative_hazard(self, t: ArrayLike) -> Array:
+        """Minus the logarithm of `survival`. It is infinite once no one is left."""
+        with np.errstate(divide="ignore"):
+            return 0 - np.log(self.survival(t))
+
+    @cached_property
+    def _pilot_survival(self) -> StepEstimate:
+        return kaplan_meier(self.data)
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        excess = excess_variance(self._pilot_survival)
+        return _WithPilot(self._regression, self._kernel, self.bandwidth, excess=excess)
