@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hazardlib import checks, limits
-from hazardlib.binning import CELLS, Data, as_table, rounding_step
+from hazardlib.binning import CELLS, Data, as_table, lattice
 from hazardlib.checks import Array
 from hazardlib.direct import scores
 from hazardlib.direct.estimators import Estimator, get_estimator
@@ -118,9 +118,9 @@ class Selector:
     def __init__(self, scale: Scale, estimator: Estimator) -> None:
         self.scale, self.estimator, self.least = scale, estimator, 0.0
         # Rounded times are tied, which cross-validation would reward with a spike on each.
-        if isinstance(scale.data, Lifetimes) and (step := rounding_step(scale.data)):
+        if isinstance(scale.data, Lifetimes) and (rounding := lattice(scale.data)):
             self.scale = estimator.axis(as_table(scale.data), scale.size)
-            times = scale.data.events()[0]
+            times, step = scale.data.events()[0], rounding[1]
             self.least = float(np.max(scale.place(times) - scale.place(times - step)))
         self.least *= 3 * local_multiples(estimator.kernel)[0]
         self.bulk = self.scale.event_quantiles(np.array(BULK))
