@@ -206,5 +206,5 @@ def in_flags(message: str, keywords: list[str]) -> str:
             return _flag(f"no_{match[1]}")
         return flag_for(match[1]) + ("" if match[2] else " ")
 
-    message = re.sub(rf"(?<![\w'\"])({'|'.join(keywords)})=(?!{{)(True|False)?", flag, message)
+    message = re.sub(rf"(?<!\S)({'|'.join(keywords)})=(?!{{)(True|False)?", flag, message)
     return re.sub(r"where=\{(.*?)\}", conditions, message).replace("read_hmd", "the command")

@@ -147,6 +147,8 @@ def _check_targets(sources: list[str], output: str | None, plot: str | None) -> 
             raise InputError(f"{target} is the input, which is never overwritten. Use a new name.")
         if Path(target).is_dir() or target.endswith(("/", os.sep)):
             raise InputError(f"{target!r} is a folder. Name a file in it.")
+        if os.path.exists(target) and not os.access(target, os.W_OK):
+            raise InputError(f"{target} is write-protected. Use a new name.")
         if not Path(os.path.realpath(target)).parent.is_dir():
             raise InputError(f"The folder of {target} does not exist. Create it first.")
     if output is not None and plot is not None and _same_file(output, plot):

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import struct
 import warnings
 import zipfile
 from datetime import datetime
@@ -155,6 +156,11 @@ def test_three_digits_after_a_mark_are_ambiguous(mark, separator):
     assert read(text, decimal=".,".replace(mark, "")).exposure.tolist() == [1250, 980]
 
 
+def test_a_neighbours_decimal_point_does_not_overrule_signs_of_thousands():
+    with pytest.raises(hl.InputError, match="is ambiguous"):
+        read("age\tdeaths\texposure\n60\t1.250\t9000.5\n61\t980\t8000.5\n")
+
+
 @pytest.mark.parametrize(
     ("text", "exposure"),
     [
@@ -216,6 +222,35 @@ def test_stata_and_r_files(tmp_path):
     rdata.write_rda(tmp_path / "d.rda", {"trial": FRAME, "n": 3})
     for name in ("a.dta", "b.dta", "c.rds", "d.rda"):
         assert spells(hl.read(tmp_path / name)) == SPELLS
+
+
+def test_dates_and_time_differences_of_r():
+    def words(*numbers):
+        return struct.pack(f">{len(numbers)}i", *numbers)
+
+    def text(word):
+        return words(0x40009, len(word)) + word.encode()
+
+    def attributes(pairs):
+        tagged = (
+            words(0x402, 1) + text(name) + words(16, len(values)) + b"".join(map(text, values))
+            for name, values in pairs.items()
+        )
+        return b"".join(tagged) + words(254)
+
+    def number(value, pairs):
+        return words(0x30E, 1) + struct.pack(">d", value) + attributes(pairs)
+
+    def rds(**columns):
+        frame = {"names": list(columns), "class": ["data.frame"], "row.names": ["1"]}
+        start = b"X\n" + words(2, 0x40000, 0x20300, 0x313, len(columns))
+        return start + b"".join(columns.values()) + attributes(frame)
+
+    day = number(18262, {"class": ["Date"]})
+    noon = number(18272.5 * 86400, {"class": ["POSIXct", "POSIXt"]})
+    assert spells(read(rds(entry=day, exit=noon))) == [(0, 10.5, True)]
+    weeks = number(3, {"class": ["difftime"], "units": ["weeks"]})
+    assert spells(read(rds(futime=weeks))) == [(0, 21, True)]
 
 
 def test_excel_dates_and_groups_that_became_dates():

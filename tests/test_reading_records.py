@@ -101,8 +101,9 @@ def test_a_duration_beside_an_entry():
     assert read(text, duration="duration").exit.tolist() == [14, 4]
     assert read(text, exit="duration").exit.tolist() == [10, 3]
     assert read("entry,duration,event\n60,10,1\n70,3,0\n").exit.tolist() == [70, 73]
-    with pytest.raises(hl.InputError, match="in the same unit"):
-        read("entry_age,months,event\n60,10,1\n70,3,0\n")
+    for rows in ("entry_age,months,event\n60,10,1\n", "entry_age,time,event\n60,900,1\n"):
+        with pytest.raises(hl.InputError, match="in the same unit"):
+            read(rows)
     assert read("entry,exit,duration,event\n4,10,6,1\n").exit.tolist() == [10]
     with pytest.raises(hl.InputError, match=r"before the entry.* line 2.*duration='time'"):
         read("entry,time,event\n10,4,1\n")

@@ -96,6 +96,7 @@ def test_midpoints():
     ("ages", "message"),
     [
         ("0|1-4|0-4|5-9", "overlap"),
+        ("[0,5)|[5,5)", "starts at 5 has no width"),
         ("80+|85+", "overlap"),
         ("0|04-Jan|09-May", "takes an age group"),
         ("0|one|2", "'one', which is not an age"),
@@ -135,6 +136,8 @@ def test_years_and_sexes_are_chosen_or_pooled():
     assert cells(read(text, where={"sex": ["F", "M"]}, pool=True))[1:] == ([24, 24], [400, 400])
     with pytest.raises(hl.InputError, match="count people twice"):
         read(text, pool=True)
+    with pytest.raises(hl.InputError, match="share one exposure"):
+        read(text.replace("year", "cause"), where={"sex": "F"}, pool=True)
 
 
 def test_what_is_not_person_time():

@@ -47,7 +47,7 @@ class Clock:
         if self.start is None or (only_length and self.options.origin is None):
             return Spells(None, self._without_entry(end), still_open)
         start = self._read(self.start)
-        if only_length or self._is_length(start, end):
+        if only_length or self._is_length(start, end, self.sheet.keys[self.start]):
             end = self._after(start, end)
         elif start.kind != end.kind:
             raise InputError(
@@ -127,19 +127,17 @@ class Clock:
         self.faults.add(exit < 0, f"The time in column {self.sheet.name(self.end)} is negative")
         return exit
 
-    def _is_length(self, start: _Times, end: _Times) -> bool:
+    def _is_length(self, start: _Times, end: _Times, start_key: str) -> bool:
         """Whether the end column is counted from entry, and not from time zero."""
         if self.options.duration is not None:
             return True
-        if self.options.exit is not None or self.sheet.keys[self.end] not in names.DURATION:
-            return False
-        if end.kind == "date" or not start.values.any():
+        if self.options.exit is not None or end.kind == "date" or not start.values.any():
             return False
         # An age at entry is in years, whatever the unit of the follow-up beside it.
-        same_unit = (
-            self.sheet.keys[self.end] == "duration" and "age" not in self.sheet.keys[self.start]
-        )
-        if same_unit and np.mean(end.values < start.values) > 0.5:
+        end_key, is_age = self.sheet.keys[self.end], "age" in start_key
+        if end_key not in names.DURATION and not (is_age and end_key in ("time", "t")):
+            return False
+        if end_key == "duration" and not is_age and np.mean(end.values < start.values) > 0.5:
             return True
         name = self.sheet.name(self.end)
         raise InputError(

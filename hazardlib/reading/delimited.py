@@ -1,7 +1,6 @@
 """Split text into cells, at whichever separator puts headings over the columns."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -39,8 +38,7 @@ def split(text: str, options: Options) -> Sheet:
     separator = _best_separator(headers)
     header = headers[separator]
     body = text.split("\n", header.number - 1)[-1]
-    if separator != " ":
-        enforce_cells(body.count(separator))
+    enforce_cells(body.count("\n") * extent(header.cells))
     rows = _rows(body, separator, header.number)
     header = header._replace(cells=next(rows)[1])  # whole, should a heading span two lines
     row_names = _has_row_names(header, top[header.number :], separator)
@@ -76,7 +74,7 @@ def _first_rows(lines: list[str], separator: str) -> Iterator[Row]:
 
 
 def _rows(text: str, separator: str, first: int) -> Iterator[Row]:
-    lines = io.StringIO(_tidy(text, separator))
+    lines = (line[0] for line in re.finditer(r".*\n|.+", _tidy(text, separator)))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     number = first
     try:

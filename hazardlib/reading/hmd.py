@@ -110,7 +110,7 @@ def _open(file: files.File, role: str) -> _File:
                 f"This is not an HMD table of deaths or exposures: its headings are {sheet.names()}"
                 ", not Year, Age, Female, Male and Total. Use the 1x1 or 5x1 files."
             )
-        margins.trim(sheet, {"age": sheet.keys.index("age")})
+        margins.trim(sheet)
         title = text.strip().split("\n", 1)[0].split("Last modified")[0].strip(' \t,;"')
         match = _TITLE.match(names.fold(title))
         if match:

@@ -19,12 +19,10 @@ _NOTE = re.compile(r"(?:sources?|(?:foot)?notes?|copyright)\b|[*#©†]")
 _MOST_NOTES = 200
 
 
-def trim(sheet: Sheet, roles: Roles) -> None:
+def trim(sheet: Sheet) -> None:
     """Leave out a row of units and any footnotes, then check that the other rows line up."""
-    times = next(roles[role] for role in ("age", "exit", "duration") if role in roles)
-    position = np.arange(len(sheet))
-    if len(sheet) > 1 and _is_units(_texts(sheet, 0), names.fold(sheet.cells[times].iloc[0])):
-        sheet.leave_out(position == 0, "it holds units, not data")
+    if len(sheet) > 1 and _is_units(sheet):
+        sheet.leave_out(np.arange(len(sheet)) == 0, "it holds units, not data")
     notes = 0
     while notes < min(_MOST_NOTES, len(sheet) - 1) and _is_note(sheet, -1 - notes):
         notes += 1
@@ -35,17 +33,14 @@ def trim(sheet: Sheet, roles: Roles) -> None:
     _check_alignment(sheet)
 
 
-def _texts(sheet: Sheet, row: int) -> list[str]:
-    return [names.fold(cell) for cell in sheet.cells.iloc[row] if code(cell)]
-
-
-def _is_units(texts: list[str], time: str) -> bool:
-    has_number = any(np.isfinite(to_number(text, mark)) for text in texts for mark in ".,")
-    return not has_number and any(names.UNIT.fullmatch(text) for text in (time, *texts))
+def _is_units(sheet: Sheet) -> bool:
+    texts = [names.fold(cell) for cell in sheet.cells.iloc[0]]
+    has_number = any(text[:1].isdigit() for text in texts)
+    return not has_number and any(map(names.UNIT.fullmatch, texts))
 
 
 def _is_note(sheet: Sheet, row: int) -> bool:
-    texts = _texts(sheet, row)
+    texts = [names.fold(cell) for cell in sheet.cells.iloc[row] if code(cell)]
     if not texts or not re.search(r"[^\W\d]{2}", " ".join(texts)):
         return False
     is_ragged = sheet.cells.index[row] in sheet.short or sheet.cells.index[row] in sheet.long

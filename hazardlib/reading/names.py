@@ -4,10 +4,11 @@ import re
 import unicodedata
 from itertools import product
 
+_LONGEST_HEADING = 200
 _UNITS = "seconds|secs?|minutes|mins?|hours|hrs?|days|weeks|wks?|months|mos?|years|yrs?"
 _BRACKETED = re.compile(r"(?<=\S)\s*[(\[].*[)\]]\s*$")
 _UNIT_SUFFIX = re.compile(rf"(?:[\W_]+in)?[\W_]+(?:{_UNITS})\W*$")
-UNIT = re.compile(rf"[(\[].*[)\]]|(?:in )?(?:{_UNITS}|year|month|week|day|units?|date|[dhsy])\.?")
+UNIT = re.compile(rf"-|[(\[][^,;]*[)\]]|(?:in )?(?:{_UNITS}|year|month|week|day|units?|date)\.?")
 
 
 def _words(text: str) -> frozenset[str]:
@@ -29,8 +30,8 @@ ENTRY = _moments("entry start begin enter in enrolment enrollment") | _words(
 EXIT = _moments("exit stop end out") | _words("exit stop end tstop tend texit t1")
 # A bare time is read on the clock of any entry column. A duration may be counted from entry.
 TIME = _moments("event death failure") | _words(
-    "time times t t2 tevent time1 time2 lifetime lifetimes lifespan survtime survivaltime stime obstime "
-    "observedtime eventtimes aval"
+    "time times t t2 tevent time1 time2 lifetime lifetimes lifespan survtime survivaltime "
+    "stime obstime observedtime eventtimes aval"
 )
 UNIT_NAMES = _words("hours days weeks months years cycles")
 DURATION = UNIT_NAMES | _words(
@@ -70,6 +71,7 @@ EXPOSURE = _words(
 )
 VAGUE_EXPOSURE = _words("e expo expos")
 POPULATION = _words("population pop midyearpopulation popn")
+CAUSE = _words("cause causes causeofdeath underlyingcauseofdeath icd icd10 icdchapter")
 MODEL_TABLE = _words("lx tx nlx")
 
 USUAL = frozenset().union(
@@ -89,6 +91,6 @@ def squash(heading: object) -> str:
 
 def key(heading: object) -> str:
     """The usual name that a heading stands for: "Follow-up (days)" gives "followup"."""
-    bare = _BRACKETED.sub("", fold(heading))
+    bare = _BRACKETED.sub("", fold(heading)[:_LONGEST_HEADING])
     forms = (squash(heading), squash(bare), squash(_UNIT_SUFFIX.sub("", bare)))
     return next((form for form in forms if form in USUAL), forms[1])

@@ -85,11 +85,13 @@ def decimal_mark(sheet: Sheet, column: int, *, is_time: bool) -> str:
         return max(".,", key=lambda mark: votes[mark])
     top = sheet.unfiltered.head(_CELLS_EXAMINED)
     elsewhere = {mark for other in top for mark in _evidence(top[other])[0]}
-    if len(elsewhere) == 1 and (sheet.separator != "," or "." in elsewhere):
-        return elsewhere.pop()
     example = doubtful[0]
-    if "," not in elsewhere and _point_is_usual(sheet.separator, cells, doubtful, is_time):
-        return "."
+    mark = _likely_mark(sheet.separator, doubtful, elsewhere, is_time)
+    # A program that writes decimals writes 1.25 beside 980, or 1.250 beside 980.000.
+    padded = any(text.endswith("0") for text in doubtful)
+    like_thousands = padded and any(str(cell).strip().isdigit() for cell in cells)
+    if mark and not (like_thousands and mark in example):
+        return mark
     found = (cells.astype(str).map(_clean) == example).to_numpy()
     raise InputError(
         f"{show(example)} in column {sheet.name(column)}, {sheet.row_word} "
@@ -99,16 +101,19 @@ def decimal_mark(sheet: Sheet, column: int, *, is_time: bool) -> str:
     )
 
 
-def _point_is_usual(
-    separator: str | None, cells: pd.Series, doubtful: list[str], is_time: bool
-) -> bool:
-    if any("," in text for text in doubtful):
-        return separator == "," and not any("." in text for text in doubtful)
-    # A program that writes decimals writes 1.25 beside 980, or 1.250 beside 980.000.
-    padded = any(text.endswith("0") for text in doubtful)
-    if padded and any(str(cell).strip().isdigit() for cell in cells):
-        return False
-    return separator in (",", " ") or (is_time and separator != ";")
+def _likely_mark(
+    separator: str | None, doubtful: list[str], elsewhere: set[str], is_time: bool
+) -> str | None:
+    written = {mark for mark in ".," for text in doubtful if mark in text}
+    if len(written) > 1:
+        return None
+    if "," in elsewhere:
+        return "," if elsewhere == {","} and separator != "," else None
+    if elsewhere or separator == ",":
+        return "."
+    return (
+        "." if written == {"."} and (separator == " " or (is_time and separator != ";")) else None
+    )
 
 
 def read_numbers(sheet: Sheet, column: int, decimal: str | None, *, is_time: bool = False) -> Array:

@@ -117,7 +117,7 @@ def read(
         rows = open_sheet(source, options)
         is_table = columns.is_table(rows, options)
         roles = (columns.table_roles if is_table else columns.record_roles)(rows, options)
-        margins.trim(rows, roles)
+        margins.trim(rows)
         margins.drop_totals(rows, roles)
         rows.select(where or {})
         return (read_table if is_table else read_records)(rows, roles, options)

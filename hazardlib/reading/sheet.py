@@ -110,7 +110,10 @@ class Sheet:
 
     def codes(self, column: int) -> np.ndarray:
         """Every cell of a column as `code` gives it."""
-        positions, distinct = pd.factorize(self.cells[column])
+        try:
+            positions, distinct = pd.factorize(self.cells[column])
+        except TypeError:  # a DataFrame may hold lists
+            positions, distinct = pd.factorize(self.cells[column].map(str))
         return np.array([*map(code, distinct), ""], object)[positions]
 
     def distinct(self, column: int) -> list[Any]:

@@ -101,7 +101,7 @@ def _r_frames(content: bytes) -> dict[str, pd.DataFrame]:
 
     def spans(values: Any, attributes: Any) -> Any:
         step = next(days for unit, days in DAYS_IN.items() if unit[0] == attributes["units"][0][0])
-        return pd.to_timedelta(pd.Series(values, dtype=float) * step, unit="D").to_numpy()
+        return pd.to_timedelta(pd.Series(values, dtype=float) * step, unit="D").array
 
     constructors: Any = {
         **rdata.conversion.DEFAULT_CLASS_MAP,

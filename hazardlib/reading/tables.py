@@ -35,6 +35,8 @@ def read_table(sheet: Sheet, roles: Roles, options: Options) -> LifeTable:
     _check_repeats(sheet, roles, index, options.pool)
     occurrences, exposure = np.array([np.bincount(index, c[kept], len(cells)) for c in counts])
     starts, ends = ages.cell_bounds(cells, options.width)
+    if (empty := ends <= starts).any():
+        raise InputError(f"The cell that starts at {starts[empty][0]:g} has no width. Correct it.")
     if _holds_midpoints(sheet, roles["age"], cells, ends - starts, options.midpoints):
         starts, ends = starts - (ends - starts) / 2, (starts + ends) / 2
     return _adjoining(starts, ends, occurrences, exposure, bool(np.isinf(cells[-1].high)))
@@ -69,7 +71,7 @@ def _labels(sheet: Sheet, roles: Roles, options: Options, faults: Faults) -> lis
         return labels
     column = roles["age_end"]
     highs = read_numbers(sheet, column, options.decimal, is_time=True)
-    endless = np.isin(sheet.codes(column), ["", "inf", "+"]) & (lows == np.nanmax(lows))
+    endless = np.isin(sheet.codes(column), ["", "inf", "+"]) & (lows == np.fmax.reduce(lows))
     highs[endless] = np.inf
     faults.unreadable(column, np.isnan(highs), "a number")
     faults.add(highs < lows, f"The end in column {sheet.name(column)} is before the start")
@@ -86,14 +88,7 @@ def _check_repeats(sheet: Sheet, roles: Roles, index: np.ndarray, pool: bool) ->
     groups = _grouping_columns(sheet, roles, index)
     if pool:
         for column in groups:
-            values = {code(value): value for value in sheet.distinct(column)}
-            totals = [v for c, v in values.items() if TOTAL.fullmatch(c) or c in _EVERYONE]
-            if totals or set(values) == {"f", "m", "t"}:
-                total = show(totals[0] if totals else values["t"])
-                raise InputError(
-                    f"Pooling would count people twice: column {sheet.name(column)} holds {total} "
-                    f"beside its parts. Choose, as in where={{{sheet.name(column)}: {total}}}."
-                )
+            _check_disjoint(sheet, column)
         return
     same = index == index[repeated][0]
     problem = f"The age {sheet.first(roles['age'], same)} is repeated, in {sheet.place(same)}."
@@ -108,6 +103,26 @@ def _check_repeats(sheet: Sheet, roles: Roles, index: np.ndarray, pool: bool) ->
     raise InputError(
         f"{problem} The rows differ in {described}. Choose some, as in where={{{example}}}, "
         "or add them up with pool=True."
+    )
+
+
+def _check_disjoint(sheet: Sheet, column: int) -> None:
+    """Groups can be pooled only if nobody's time at risk is in two of them."""
+    values = {code(value): value for value in sheet.distinct(column)}
+    totals = [
+        value for label, value in values.items() if TOTAL.fullmatch(label) or label in _EVERYONE
+    ]
+    if totals or set(values) == {"f", "m", "t"}:
+        choice = show(totals[0] if totals else values["t"])
+        problem = f"holds {choice} beside its parts"
+    elif sheet.keys[column] in names.CAUSE:
+        choice = show(next(iter(values.values())))
+        problem = "lists causes, which share one exposure"
+    else:
+        return
+    raise InputError(
+        f"Pooling would count people twice: column {sheet.name(column)} {problem}. "
+        f"Choose, as in where={{{sheet.name(column)}: {choice}}}."
     )
 
 
