@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hazardlib import checks
+from hazardlib.auto.average import AutoFit
 from hazardlib.binning import Data, as_table
 from hazardlib.checks import Array
 from hazardlib.engine import sweep
@@ -95,9 +96,8 @@ def hazard(
     automatic = _is(bandwidth, "auto")
     if _is(estimator, "auto"):
         if automatic and not smoothing and not searching:
-            estimator = "mbc"
-        else:
-            estimator = bandwidth.estimator if isinstance(bandwidth, Selection) else "local_linear"
+            return AutoFit(data, shape, nonnegative)
+        estimator = bandwidth.estimator if isinstance(bandwidth, Selection) else "local_linear"
     if not _on_the_engine(estimator):
         _refuse(smoothing + searching, f"estimator={estimator!r}")
         return _direct().fit(

@@ -30,12 +30,16 @@ def as_table(data: Data, bandwidth: float | None = None) -> LifeTable:
     """Bin records finely enough for `bandwidth`, or check a table. Either must hold events."""
     data = checked_data(data)
     table = _fine_table(data, bandwidth) if isinstance(data, Lifetimes) else data
-    if not table.occurrences.any():
+    require_events(table.occurrences.sum())
+    return table
+
+
+def require_events(count: float) -> None:
+    if not count:
         raise InputError(
             "data has no events, so there is no hazard to estimate. Check that event is 1 for "
             "an event and 0 for censoring, or that occurrences is the right column."
         )
-    return table
 
 
 def _fine_table(records: Lifetimes, bandwidth: float | None) -> LifeTable:
@@ -49,10 +53,10 @@ def _fine_table(records: Lifetimes, bandwidth: float | None) -> LifeTable:
     first, last = event_cells(table, 0.05)
     if last - first + 1 < CELLS_FOR_THE_BULK:
         cells = min(cells * -(-CELLS_FOR_THE_BULK // (last - first + 1)), MOST_CELLS)
-    step = rounding_step(records)
+    anchor, step = lattice(records) or (0, 0)
     # Cells that hold unequal numbers of rounded times would show a ripple that is not there.
-    if step and step > (end - start) / cells / 20:
-        return records.bin(_lattice_edges(records, step, cells))
+    if step > (end - start) / cells / 20:
+        return records.bin(_lattice_edges(records, anchor, step, cells))
     return table if cells == len(table) else records.bin(cells)
 
 
@@ -63,8 +67,8 @@ def event_cells(table: LifeTable, share: float) -> tuple[int, int]:
     return int(first), int(last)
 
 
-def rounding_step(records: Lifetimes) -> float | None:
-    """The unit that the event times were rounded to, if they were."""
+def lattice(records: Lifetimes) -> tuple[float, float] | None:
+    """If the event times were rounded: one point of their lattice, and its step."""
     times = np.unique(records.events()[0])
     start, end = records.span
     gaps = np.diff(times)
@@ -76,15 +80,15 @@ def rounding_step(records: Lifetimes) -> float | None:
     multiples = np.rint(gaps / step)
     step = gaps.sum() / multiples.sum()
     off = np.abs(gaps / step - multiples).max()
-    return float(step) if off < (0.1 if len(gaps) >= 10 else 1e-6) else None
+    if off >= (0.1 if len(gaps) >= 10 else 1e-6):
+        return None
+    residuals = (times - times[0] + step / 2) % step - step / 2
+    return float(times[0] + residuals.max()), float(step)
 
 
-def _lattice_edges(records: Lifetimes, step: float, cells: int) -> Array:
+def _lattice_edges(records: Lifetimes, anchor: float, step: float, cells: int) -> Array:
     """Equal cells of a whole number of steps, with the rounded times on their edges."""
     start, end = records.span
-    times = records.events()[0]
-    residuals = (times - times.min() + step / 2) % step - step / 2
-    anchor = times.min() + residuals.max()
     origin = anchor - step * np.ceil((anchor - start) / step - 1e-6)
     width = step * np.ceil((end - origin) / step / cells - 1e-6)
     edges = origin + width * np.arange(np.ceil((end - origin) / width - 1e-6) + 1)

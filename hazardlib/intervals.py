@@ -88,7 +88,7 @@ class Uncertainty:
     def _weights(self, window: pointwise.Window) -> Array:
         """A local quadratic's weights; of lower degree where too few cells carry mass."""
         mass = self.regression.denominator[window.index]
-        return window.k * sum(term for term, _ in pointwise.polynomial_terms(window, mass, 2))
+        return window.k * sum(term.weights for term in pointwise.polynomial_terms(window, mass, 2))
 
     def _variance_per_unit(self, window: pointwise.Window, weights: Array) -> Array:
         """The centre's variance over the curve's value, were the curve flat in the window."""

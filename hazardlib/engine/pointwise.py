@@ -1,6 +1,6 @@
 """Kernel windows and local polynomial weights at any times, a block of times at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,14 @@ class Window(NamedTuple):
     index: Indices
     u: Array
     k: Array
+
+
+class Term(NamedTuple):
+    """What one degree adds to a local polynomial's weights over K: in the window, and at lag 0."""
+
+    weights: Array
+    own: Array
+    defined: Mask
 
 
 def bounds(
@@ -66,8 +74,8 @@ def dot(first: Array, second: Array) -> Array:
     return np.einsum("ij,ij->i", first, second)
 
 
-def polynomial_terms(window: Window, mass: Array, degree: int) -> list[tuple[Array, Mask]]:
-    """What each degree adds to a local polynomial's weights, over K; and where it is defined.
+def polynomial_terms(window: Window, mass: Array, degree: int) -> list[Term]:
+    """The term of each degree. Where too few cells carry mass to define it, it is zero.
 
     The terms are orthogonal polynomials about the heaviest cell, so nothing cancels even when
     one cell outweighs the rest by many powers of ten.
@@ -77,7 +85,8 @@ def polynomial_terms(window: Window, mass: Array, degree: int) -> list[tuple[Arr
     pivot = np.take_along_axis(window.u, weight.argmax(axis=1)[:, None], axis=1)
     u, target = window.u - pivot, -pivot[:, 0]
     norm = weight.sum(axis=1)
-    terms = [(divide(np.ones(len(u)), norm)[:, None], cells > 0)]
+    scale = divide(np.ones(len(u)), norm)
+    terms = [Term(scale[:, None], scale, cells > 0)]
     value, at_target, weighted = np.ones((1, 1)), np.ones(len(u)), weight
     before, before_target, step = value, at_target, np.zeros(len(u))
     for order in range(1, degree + 1):
@@ -90,7 +99,8 @@ def polynomial_terms(window: Window, mass: Array, degree: int) -> list[tuple[Arr
         weighted = weight * value * value
         norm, previous_norm = weighted.sum(axis=1) * (cells > order), norm
         step = divide(norm, previous_norm)
-        terms.append((divide(at_target, norm)[:, None] * value, norm > 0))
+        scale = divide(at_target, norm)
+        terms.append(Term(scale[:, None] * value, scale * at_target, norm > 0))
     return terms
 
 
@@ -102,11 +112,10 @@ def local_fit(window: Window, numerator: Array, mass: Array, degree: int) -> tup
     """
     terms = polynomial_terms(window, mass, degree)
     weighted = window.k * numerator
-    parts = np.array([(weighted * term).sum(axis=1) for term, _ in terms])
+    parts = np.array([(weighted * term.weights).sum(axis=1) for term in terms])
     value = parts.sum(axis=0)
     value[np.abs(value) < 1e-12 * np.abs(parts).sum(axis=0)] = 0  # zero but for rounding
-    own = sum(dot(window.k * mass, term * np.ones_like(mass) * term) for term, _ in terms)
-    defined = terms[-1][1]
+    own, defined = sum(term.own for term in terms), terms[-1].defined
     return np.where(defined, value, np.nan), np.where(defined, own, np.nan)
 
 
@@ -143,3 +152,25 @@ def kernel_sum(
         k = window.k * window.u**order if order else window.k
         values[window.rows] = dot(k, amounts[window.index])
     return values / bandwidth
+
+
+def varying_moments(
+    positions: Array, bandwidths: Array, kernel: Kernel
+) -> Callable[[Array], Array]:
+    """A function for the sums of K(u) u^j measure, j = 0, 1, 2, with a bandwidth for each cell.
+
+    `bandwidths` and the measure have a row for each fit. The kernels are kept for the next
+    measure, so this is for a few hundred cells.
+    """
+    at, blocks = np.tile(positions, len(bandwidths)), []
+    for rows, index, u, k in windows(positions, at, bandwidths.ravel(), kernel):
+        first = rows - rows % len(positions)
+        blocks.append((rows, first[:, None] + index, np.stack([k, k * u, k * u * u], axis=1)))
+
+    def moments(measure: Array) -> Array:
+        sums = np.empty((len(at), 3))
+        for rows, index, powers in blocks:
+            sums[rows] = np.einsum("ijk,ik->ij", powers, measure.take(index))
+        return sums.T.reshape(3, *bandwidths.shape)
+
+    return moments
