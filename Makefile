@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test refresh studies ledger bench pdf lab clean
+
+book: $(READY)  ## _build/html, from the stored outputs; any warning fails it
+	$(BIN)/jupyter-book build --all --warningiserror --keep-going .
+
+test: $(READY)  ## lint, types, unit tests, doctests, and every chapter again
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	OPENBLAS_NUM_THREADS=$${OPENBLAS_NUM_THREADS:-1} $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope
+
+refresh: $(READY)  ## re-execute the chapters in place, or those in CHAPTERS
+	$(BIN)/python tools/refresh.py $(CHAPTERS)
+
+studies: $(READY)  ## rerun the Monte Carlo studies into data/, or those in STUDIES
+	$(BIN)/python -m hazardlib.studies $(STUDIES)
+	$(MAKE) ledger
+
+ledger: $(READY)  ## regenerate data/ledger.csv and its two pages
+	$(BIN)/python -m hazardlib.ledger
+
+bench: $(READY)  ## print the speed ratios
+	$(BIN)/python benchmarks/speed.py
+
+pdf: $(READY)  ## the whole book as one PDF; needs Chromium or Chrome
+	$(BIN)/python tools/make_pdf.py
+
+lab: $(READY)  ## open the chapters in JupyterLab
+	$(BIN)/jupyter lab chapters
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps -e .
+	touch $@
