@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hazardlib.checks import Array
-from hazardlib.cumulative import kaplan_meier
+from hazardlib.cumulative import StepEstimate, kaplan_meier
 from hazardlib.densities.pilots import record_survival
 from hazardlib.engine.continuous import ContinuousRegression
 from hazardlib.engine.regression import Regression, divide
@@ -22,8 +22,18 @@ def marked_events(
 ) -> ContinuousRegression:
     """The regression on the exact times whose curve is the density."""
     plain = ContinuousRegression.of(records, weighting=weighting)
-    survival = record_survival(kaplan_meier(records), plain.times, pilot)
-    return replace(plain, amounts=plain.amounts * survival)
+    return replace(plain, amounts=plain.amounts * _marks(kaplan_meier(records), pilot, weighting))
+
+
+def _marks(curve: StepEstimate, pilot: str, weighting: str) -> Array:
+    """The pilot at each event time, as if tied events came one after another.
+
+    Under Ramlau-Hansen weighting the survival and the risk set then fall together, and cancel.
+    """
+    survival = record_survival(curve, curve.times, pilot)
+    if pilot == "end" or weighting == "ramlau_hansen":
+        return survival
+    return survival * (1 - np.maximum(curve.events - 1, 0) / (2 * curve.at_risk))
 
 
 def quadrature(records: Lifetimes) -> Regression:
@@ -53,7 +63,7 @@ def exact_scores(
     regression = marked_events(records, pilot, weighting)
     on_square = score_weights(panels, weight)[0]
     events = Regression(curve.times, np.ones(len(curve.times)), curve.events, curve.at_risk)
-    survival = record_survival(curve, curve.times, pilot)
+    survival = _marks(curve, pilot, weighting)
     on_value = 2 * score_weights(events, weight)[1] * survival * curve.events
     per_event = regression.amounts / curve.events
 

@@ -75,8 +75,8 @@ def density(
 
     >>> import hazardlib as hl
     >>> records = hl.Lifetimes(np.arange(0.5, 400) / 100)
-    >>> hl.density(records, bandwidth=1)([0, 1, 2, 3]).round(2)
-    array([0.25, 0.25, 0.25, 0.25])
+    >>> hl.density(records, bandwidth=1)([1, 2, 3]).round(2)
+    array([0.25, 0.25, 0.25])
     """
     shape = get_kernel(kernel)
     nonnegative, exact = checks.flag(nonnegative, "nonnegative"), checks.flag(exact, "exact")

@@ -44,10 +44,13 @@ def marked_cells(
         return Regression.of(table, mark=mark, weighting=weighting)
     curve = kaplan_meier(data)
     # Both running totals take the events in order of time, so they meet at each cell's last event.
-    amounts = curve.events * record_survival(curve, curve.times, pilot)
     counted = np.cumsum(curve.events) - curve.events / 2
     cells = np.searchsorted(np.cumsum(table.occurrences), counted).clip(max=len(table) - 1)
-    mark = divide(*(np.bincount(cells, a, len(table)) for a in (amounts, curve.events)), np.nan)
+    survival = record_survival(curve, curve.times, pilot)
+    if weighting == "ramlau_hansen":  # divide by the event's own risk set, not the cell's average
+        survival = survival * table.at_risk[cells] / curve.at_risk
+    total, events = (np.bincount(cells, curve.events * s, len(table)) for s in (survival, 1))
+    mark = divide(total.astype(float), events.astype(float), np.nan)
     mark = np.where(np.isnan(mark), record_survival(curve, table.midpoints), mark)
     return Regression.of(table, mark=mark, weighting=weighting)
 
@@ -83,6 +86,6 @@ def warn_of_thin_start(curve: StepEstimate) -> None:
     )
     warn(
         f"So few are at risk up to time {time:g} that the survival there {effect}. Give a start "
-        f"of {time:g} or later for the density of those who last that long, or fit the hazard.",
+        "later than that, for the density of those who last so long, or fit the hazard.",
         DataWarning,
     )
