@@ -9,7 +9,7 @@ import numpy as np
 from hazardlib import limits
 from hazardlib.binning import Data, observed_range
 from hazardlib.checks import Array
-from hazardlib.cumulative import kaplan_meier
+from hazardlib.cumulative import kaplan_meier, nelson_aalen
 from hazardlib.errors import InputError
 from hazardlib.table import LifeTable
 
@@ -87,18 +87,22 @@ class Scale(ABC):
         return float(start), float(end)
 
     @cached_property
-    def _events(self) -> tuple[Array, Array]:
+    def _counted(self) -> tuple[Array, Array]:
         """The cells' edges and their occurrences, or the distinct event times and their counts."""
         if isinstance(self.data, LifeTable):
             return self.data.edges, self.data.occurrences
-        moments, weights = self.data.events()
-        times, which = np.unique(moments, return_inverse=True)
-        return times, np.bincount(which, weights).astype(float)
+        steps = nelson_aalen(self.data)
+        return steps.times, steps.events
 
     @cached_property
     def _running(self) -> tuple[Array, Array]:
-        times, counts = self._events
+        times, counts = self._counted
         return self.place(times), np.r_[0, np.cumsum(counts)]
+
+    @property
+    def events(self) -> float:
+        """How many events there are."""
+        return float(self._running[1][-1])
 
     def events_until(self, x: Array) -> Array:
         """The number of events up to each position."""
@@ -119,7 +123,7 @@ class Scale(ABC):
         """The events, with those of a table spread finely enough for the bandwidth."""
         if not isinstance(self.data, LifeTable):
             return self._single_events
-        edges, counts = self._events
+        edges, counts = self._counted
         pieces = np.ceil(PIECES_PER_BANDWIDTH * np.diff(self.place(edges)) / bandwidth - 1e-9)
         pieces = np.maximum(pieces, 1) * (counts > 0)
         limits.enforce(
@@ -135,7 +139,7 @@ class Scale(ABC):
 
     @cached_property
     def _single_events(self) -> Atoms:
-        times, counts = self._events
+        times, counts = self._counted
         return self._atoms(times, counts, np.zeros(len(times)))
 
     def _atoms(self, times: Array, counts: Array, widths: Array) -> Atoms:

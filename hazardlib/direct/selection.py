@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hazardlib import checks, limits
-from hazardlib.binning import CELLS, Data, as_table, lattice
+from hazardlib.binning import CELLS, Data, as_table, checked_data, lattice, require_events
 from hazardlib.checks import Array
 from hazardlib.direct import scores
 from hazardlib.direct.estimators import Estimator, get_estimator
@@ -34,10 +34,14 @@ def neighbours(events: float) -> float:
     return min(float(np.ceil(events**0.8 - 1e-9)), events)
 
 
+def _widening(kernel: Kernel) -> float:
+    """The bandwidth at which a kernel has the spread of the Epanechnikov with bandwidth 1."""
+    return float(np.sqrt(second_moment(KERNELS["epanechnikov"]) / second_moment(kernel)))
+
+
 def local_multiples(kernel: Kernel) -> Array:
-    """The local rule's candidates, in radii of its stretch. A more peaked kernel has wider ones."""
-    widening = np.sqrt(second_moment(KERNELS["epanechnikov"]) / second_moment(kernel))
-    return widening * np.geomspace(0.5, 4, 10)
+    """The local rule's candidates, in radii of its stretch."""
+    return _widening(kernel) * np.geomspace(0.5, 4, 10)
 
 
 def select(
@@ -97,8 +101,9 @@ def methods(estimator: Estimator) -> tuple[str, ...]:
 
 def laid_out(data: Data, estimator: Estimator) -> Scale:
     """Checked data on the estimator's axis."""
-    as_table(data)
-    return estimator.axis(data)
+    scale = estimator.axis(checked_data(data))
+    require_events(scale.events)
+    return scale
 
 
 def _position(scale: Scale, at: Any) -> float:
@@ -121,8 +126,8 @@ class Selector:
         if isinstance(scale.data, Lifetimes) and (rounding := lattice(scale.data)):
             self.scale = estimator.axis(as_table(scale.data), scale.size)
             times, step = scale.data.events()[0], rounding[1]
-            self.least = float(np.max(scale.place(times) - scale.place(times - step)))
-        self.least *= 3 * local_multiples(estimator.kernel)[0]
+            gap = np.max(scale.place(times) - scale.place(times - step))
+            self.least = float(1.5 * gap * _widening(estimator.kernel))
         self.bulk = self.scale.event_quantiles(np.array(BULK))
         if not self.bulk[0] < self.bulk[1]:
             raise InputError(
@@ -149,7 +154,7 @@ class Selector:
     def _radius(self, x: float) -> float:
         """The distance to the furthest of the nearest events, by bisection."""
         start, end = self.scale.ends
-        wanted = neighbours(float(self.scale.events_until(np.array(np.inf)))) * (1 - 1e-12)
+        wanted = neighbours(self.scale.events) * (1 - 1e-12)
         low, high = 1e-6 * (self.bulk[1] - self.bulk[0]), 2 * (end - start)
         while high - low > 1e-13 * high:
             middle = np.sqrt(low) * np.sqrt(high)
