@@ -12,6 +12,7 @@ from hazardlib.engine.sweep import estimates
 from hazardlib.errors import InputError
 from hazardlib.kernels import Kernel, get_kernel
 from hazardlib.lifetimes import Lifetimes
+from hazardlib.selection.bootstrap import in_groups
 from hazardlib.selection.search import checked_bandwidths
 from hazardlib.table import LifeTable
 
@@ -52,12 +53,13 @@ def least_squares_cv(
     if size <= 1:
         raise InputError("records must hold more than one person, or none can be left out.")
     if width is None:
-        scores = _exact(records, values, shape, window, size)
-    else:
-        table = warp(records, width)
-        fitted = warped_estimates(table, values, shape)
-        scores = warped_cv(table, fitted, values, shape, window, size)
-    return scores.reshape(np.shape(bandwidths))
+        return _exact(records, values, shape, window, size).reshape(np.shape(bandwidths))
+    table = warp(records, width)
+
+    def score(some: Array) -> Array:
+        return warped_cv(table, warped_estimates(table, some, shape), some, shape, window, size)
+
+    return in_groups(score, Regression.of(table))(values).reshape(np.shape(bandwidths))
 
 
 def warped_estimates(table: LifeTable, bandwidths: Array, kernel: Kernel) -> Array:

@@ -1,6 +1,6 @@
 """The resampling plans SC, CS1 and CS2 of the paper's section 3."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from hazardlib.engine.continuous import ContinuousRegression
 from hazardlib.engine.regression import Regression, divide
 from hazardlib.kernels import get_kernel
 from hazardlib.lifetimes import Lifetimes
-from hazardlib.selection.bootstrap import ramlau_hansen_error
+from hazardlib.selection.bootstrap import in_groups, ramlau_hansen_error
 from hazardlib.selection.search import checked_bandwidths
 from hazardlib.selection.worlds import Pilot, World, never_empty, pilot_kernel, pilot_pair
 
@@ -75,17 +75,18 @@ class Resampler:
     def __init__(
         self, records: Lifetimes, *, plan: str = "CS1", kernel: str = "sextic", pilot: Pilot = None
     ) -> None:
-        self._records = records = checked_records(records)
+        self._records = counted = checked_records(records)
         self.plan: str = checks.option(plan, "plan", PLANS)
         self._kernel = get_kernel(kernel)
         self._pilot_kernel = pilot_kernel(self._kernel)
-        self.pilots = pilot_pair(records, self._kernel, pilot)
-        self.start = records.span[0] - max(self.pilots)
-        self._late = records.entry > records.span[0]
-        self._size = float(records.weights.sum())
+        self.pilots = pilot_pair(counted, self._kernel, pilot)
+        self.start = counted.span[0] - max(self.pilots)
+        self._size = float(counted.weights.sum())
+        late = records.counted & (records.entry > counted.span[0])
+        self._late = late[records.counted]
         if plan != "CS1":
             problem = f"plan={plan!r} needs one entry time for all, but entry is late"
-            checks.refuse_rows(self._late, problem, "Use plan='CS1'.")
+            checks.refuse_rows(late, problem, "Use plan='CS1'.")
 
     def __repr__(self) -> str:
         return f"Resampler({self.plan}, pilots {self.pilots[0]:.3g} and {self.pilots[1]:.3g})"
@@ -128,8 +129,8 @@ class Resampler:
         events, at_risk = self._expected(x)
         at_risk = never_empty(at_risk, self._records.events()[1].sum())
         world = World(Regression(x, widths, events * widths, at_risk * widths), inside)
-        errors = ramlau_hansen_error(world, widths[inside], values, self._kernel)
-        return errors.reshape(np.shape(bandwidths))
+        score = partial(ramlau_hansen_error, world, widths[inside], kernel=self._kernel)
+        return in_groups(score, world.cells)(values).reshape(np.shape(bandwidths))
 
     def simulated_errors(
         self,

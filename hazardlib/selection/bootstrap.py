@@ -82,31 +82,32 @@ def bootstrap_score(
     limits.enforce(len(cells), most, "cells in a bandwidth search", "Merge cells.")
     weights = score_weights(cells, weight)[0] * (table.exposure > 0)
     pilots = pilot_pair(data, kernel, pilot)
-    if pilot is not None and pilots[0] != pilots[1]:
-        _refuse_a_pair(data, estimator)
+    moves_records = estimator == "ramlau_hansen" and not isinstance(data, LifeTable)
+    if pilot is not None and pilots[0] != pilots[1] and not moves_records:
+        raise InputError(
+            "pilot can be a pair only for estimator='ramlau_hansen' on Lifetimes: nothing else "
+            "smooths the censored times. Give one number."
+        )
     if estimator == "ramlau_hansen":
         world, error = smoothed_world(data, table, kernel, pilots), ramlau_hansen_error
     else:
         world, error = fitted_world(table, kernel, pilots[0]), local_linear_error
     if not weights @ world.hazard[world.observed] > 0:
         raise InputError("weight covers no time at or near an event. Widen it.")
-    size = max(_GROUP // len(world.cells) // (1 if cells.spacing else 4), 1)
+    return in_groups(lambda bandwidths: error(world, weights, bandwidths, kernel), world.cells)
 
-    def score(bandwidths: Array) -> Array:
+
+def in_groups(score: Callable[[Array], Array], cells: Regression) -> Callable[[Array], Array]:
+    """The same score, computed for a few similar bandwidths at a time to keep the memory flat."""
+    size = max(_GROUP // len(cells) // (1 if cells.spacing else 4), 1)
+
+    def grouped(bandwidths: Array) -> Array:
         order, values = np.argsort(bandwidths), np.empty(len(bandwidths))
         for rows in np.split(order, range(size, len(order), size)):
-            values[rows] = error(world, weights, bandwidths[rows], kernel)
+            values[rows] = score(bandwidths[rows])
         return values
 
-    return score
-
-
-def _refuse_a_pair(data: Data, estimator: str) -> None:
-    if estimator != "ramlau_hansen" or isinstance(data, LifeTable):
-        raise InputError(
-            "pilot can be a pair only for estimator='ramlau_hansen' on Lifetimes: nothing else "
-            "smooths the censored times. Give one number."
-        )
+    return grouped
 
 
 def ramlau_hansen_error(world: World, weights: Array, bandwidths: Array, kernel: Kernel) -> Array:
