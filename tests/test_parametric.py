@@ -169,6 +169,21 @@ def test_gompertz_matches_a_general_optimiser():
     np.testing.assert_allclose(fit_model(records, "gompertz").params, best.x, rtol=1e-4)
 
 
+def test_a_very_long_tail_needs_no_starting_values():
+    # A constant hazard with gamma frailty gives the Lomax law, so the model holds it.
+    life = np.random.default_rng(0).pareto(0.7, 300)
+    shape, _, scale = stats.lomax.fit(life, floc=0)
+    lomax = stats.lomax.logpdf(life, shape, scale=scale).sum()
+    assert lomax <= fit_frailty(hl.Lifetimes(life)).loglik < lomax + 5
+
+    def profile(slope):
+        level = len(life) * slope / np.expm1(slope * life).sum()
+        return len(life) * (np.log(level) - 1) + slope * life.sum()
+
+    best = optimize.minimize_scalar(lambda s: -profile(-np.exp(s)), bounds=(-12, 0))
+    assert fit_model(hl.Lifetimes(life), "gompertz").loglik == pytest.approx(-best.fun, abs=1e-5)
+
+
 def test_weights_count_as_repeated_records():
     r = filtered_records(80)
     weights = np.arange(len(r)) % 3

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hazardlib import checks
-from hazardlib.binning import Data, checked_data
+from hazardlib.binning import Data, checked_data, require_events
 from hazardlib.checks import Array
 from hazardlib.errors import HazardlibWarning, InputError, warn
 from hazardlib.parametric.builtin import Mortality, Weibull
@@ -11,10 +11,10 @@ from hazardlib.parametric.family import Family
 from hazardlib.parametric.integrals import running_integral
 from hazardlib.parametric.likelihood import Likelihood, likelihood_of, log_likelihood
 from hazardlib.parametric.result import ParametricFit
-from hazardlib.parametric.scoring import Maximum, covariance, maximise
+from hazardlib.parametric.scoring import Maximum, covariance, maximise, polished
 from hazardlib.table import LifeTable
 
-_SEARCH_CELLS = 200
+_SEARCH_CELLS = 50
 _MODELS = {
     "frailty": lambda table: Mortality("gamma frailty", table, 2, None),
     "log_quadratic": lambda table: Mortality("log-quadratic", table, 2, 0.0),
@@ -103,12 +103,14 @@ def fit_model(data: Data, model: str | Family) -> ParametricFit:
 
 def _search_table(data: Data) -> LifeTable:
     data = checked_data(data)
-    table = data if isinstance(data, LifeTable) else data.bin(_SEARCH_CELLS)
-    if not table.occurrences[table.exposure > 0].any():
-        raise InputError(
-            "data has no events, so no model can be fitted. Check that event is 1 for an event "
-            "and 0 for censoring, or that occurrences is the right column."
-        )
+    if isinstance(data, LifeTable):
+        table = data
+    else:  # equal cells alone would put nearly all of a long-tailed sample in the first
+        shares = np.linspace(0, 1, _SEARCH_CELLS + 1)
+        times = np.unique(np.r_[data.span, data.exit[data.counted]])
+        cuts = np.quantile(times, shares, method="nearest")
+        table = data.bin(np.unique(np.r_[cuts, np.linspace(*data.span, _SEARCH_CELLS + 1)]))
+    require_events(table.occurrences[table.exposure > 0].sum())
     return table
 
 
@@ -126,6 +128,8 @@ def _fit(data: Data, table: LifeTable, family: Family) -> ParametricFit:
     best = max((maximise(likelihood, start) for start in starts), key=_merit)
     if not np.isfinite(best.loglik):
         best = maximise(likelihood, family.start)
+    if not best.converged:
+        best = polished(likelihood, best)
     spread = covariance(likelihood, best)
     model = ParametricFit(data, family, best, spread)
     if not np.isnan(spread).any():  # a search also stalls where the hazard runs off to zero

@@ -66,6 +66,21 @@ def maximise(
     )
 
 
+def polished(likelihood: Likelihood, stalled: Maximum) -> Maximum:
+    """Carry on by the simplex method. Scoring crawls where the model is far from the data."""
+    from scipy.optimize import minimize
+
+    def loss(moves: Array) -> float:
+        return -log_likelihood(likelihood, stalled.theta + moves * units)
+
+    units, size = stalled.nudges / _NUDGE, len(stalled.theta)
+    if not np.isfinite(loss(np.zeros(size))):
+        return stalled
+    options = {"initial_simplex": np.eye(size + 1, size, -1) / 10, "xatol": 1e-7, "fatol": 1e-10}
+    found = minimize(loss, np.zeros(size), method="Nelder-Mead", options=options)
+    return maximise(likelihood, stalled.theta + found.x * units, stalled.nudges)
+
+
 def _gain(events: Array, old: tuple[Array, float], new: tuple[Array, float]) -> float:
     gain = events @ (new[0] - old[0]) - (new[1] - old[1])
     return float(gain) if np.isfinite(gain) else -np.inf
