@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from hazardlib import checks, limits
-from hazardlib.binning import Data, as_table, checked_data, observed_range, rounding_step
+from hazardlib.binning import Data, as_table, checked_data, lattice, observed_range
 from hazardlib.checks import Array
+from hazardlib.densities.pilots import cell_survival
 from hazardlib.engine import sweep
 from hazardlib.engine.regression import Regression, divide
 from hazardlib.errors import InputError
@@ -147,11 +148,8 @@ class _Sample:
     @cached_property
     def density(self) -> Regression:
         edges, exposure = on_distribution_scale(self.edges, self.expected)
-        survival = np.exp(self.steps - np.cumsum(self.steps))
-        survival *= divide(-np.expm1(-self.steps), self.steps, 1.0)
-        return Regression(
-            (edges[1:] + edges[:-1]) / 2, np.diff(edges), self.events, exposure, survival
-        )
+        middles, survival = (edges[1:] + edges[:-1]) / 2, cell_survival(self.steps, "average")
+        return Regression(middles, np.diff(edges), self.events, exposure, survival)
 
     def hazard(self, estimator: str) -> Regression:
         widths = np.diff(self.edges)
@@ -201,8 +199,8 @@ def _binned(records: Lifetimes, model: HazardModel) -> LifeTable:
     x = clock(model, times, start)
     progress = x / x[-1] + np.expm1(-x) / np.expm1(-x[-1])
     inner = np.interp(np.linspace(0, 2, CELLS_FOR_RECORDS + 1)[1:-1], progress, times)
-    if step := rounding_step(records):  # cells with unequal numbers of rounded times would ripple
-        anchor = records.events()[0][0]
+    if rounding := lattice(records):  # cells with unequal numbers of rounded times would ripple
+        anchor, step = rounding
         inner = anchor + step * np.round((inner - anchor) / step)
         inner = inner[(inner > start + step / 2) & (inner < end - step / 2)]
     edges = np.union1d(inner, [start, end])
