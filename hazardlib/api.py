@@ -9,6 +9,7 @@ from hazardlib import checks
 from hazardlib.auto.average import AutoFit
 from hazardlib.binning import Data, as_table
 from hazardlib.checks import Array
+from hazardlib.cumulative import cell_means, nelson_aalen
 from hazardlib.engine import sweep
 from hazardlib.engine.continuous import ContinuousRegression
 from hazardlib.engine.regression import WEIGHTINGS, Regression
@@ -21,6 +22,7 @@ from hazardlib.selection import validation
 from hazardlib.selection.result import Selection
 from hazardlib.selection.search import checked_bandwidths
 from hazardlib.selection.validation import Weight
+from hazardlib.table import LifeTable
 
 METHODS = (*validation.METHODS, "bootstrap", "plugin")
 RECOMMENDED = {"local_constant": "cv", "ramlau_hansen": "cv", "local_linear": "do", "mbc": "bo"}
@@ -123,7 +125,7 @@ def hazard(
         shape,
         bandwidth,
         nonnegative,
-        regression=Regression.of(table, weighting=weighting),
+        regression=_regression(data, table, estimator, weighting),
         continuous=_continuous(data, estimator, weighting, side) if exact else None,
         side=side,
         side_by=side_by,
@@ -199,7 +201,7 @@ def cv_score(
     checks.option(estimator, "estimator", sweep.ESTIMATORS)
     sides = [checks.option(side, "side", sweep.SIDES)]
     values = checked_bandwidths(bandwidths, "bandwidths")
-    regression = _regression(data, estimator, weighting)
+    regression = _regression(data, as_table(data), estimator, weighting)
     scores = validation.scores(
         regression, values, get_kernel(kernel), estimator, sides, side_by, weight
     )
@@ -239,20 +241,26 @@ def _select(
             f"{estimator!r} has a bias of another order, so no rescaling exists. Use 'cv'."
         )
     return validation.cross_validate(
-        _regression(data, estimator, weighting),
+        _regression(data, as_table(data), estimator, weighting),
         method,
         get_kernel(kernel),
         estimator,
         weight=weight,
         side_by=side_by,
         candidates=candidates,
+        every_jump=True,
     )
 
 
-def _regression(data: Data, estimator: str, weighting: str) -> Regression:
+def _regression(data: Data, table: LifeTable, estimator: str, weighting: str) -> Regression:
     checks.option(weighting, "weighting", WEIGHTINGS)
-    weighting = estimator if estimator == "ramlau_hansen" else weighting
-    return Regression.of(as_table(data), weighting=weighting)
+    if "ramlau_hansen" not in (estimator, weighting):
+        return Regression.of(table)
+    mark: Array | float = 1.0
+    if isinstance(data, Lifetimes):  # divide each event by its own risk set, not its cell's average
+        steps = nelson_aalen(data)
+        mark = np.nan_to_num(table.at_risk * cell_means(steps, 1 / steps.at_risk, table), nan=1)
+    return Regression.of(table, mark=mark, weighting="ramlau_hansen")
 
 
 def _continuous(

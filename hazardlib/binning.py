@@ -5,6 +5,7 @@ import numpy as np
 from hazardlib.checks import Array
 from hazardlib.errors import InputError
 from hazardlib.lifetimes import Lifetimes
+from hazardlib.limits import MAX_UNEQUAL_SEARCH_CELLS
 from hazardlib.table import LifeTable
 
 Data = Lifetimes | LifeTable
@@ -89,9 +90,12 @@ def lattice(records: Lifetimes) -> tuple[float, float] | None:
 def _lattice_edges(records: Lifetimes, anchor: float, step: float, cells: int) -> Array:
     """Equal cells of a whole number of steps, with the rounded times on their edges."""
     start, end = records.span
-    origin = anchor - step * np.ceil((anchor - start) / step - 1e-6)
-    width = step * np.ceil((end - origin) / step / cells - 1e-6)
-    edges = origin + width * np.arange(np.ceil((end - origin) / width - 1e-6) + 1)
+    origin = anchor - step * np.ceil((anchor - start) / step - 0.1)
+    width = step * np.ceil(((end - origin) / step - 0.1) / cells)
+    edges = origin + width * np.arange(np.ceil((end - origin - 0.1 * step) / width) + 1)
+    stretch = max(edges[0] - start, end - edges[-1])
+    if len(edges) > MAX_UNEQUAL_SEARCH_CELLS and stretch > 1e-9 * width:
+        return np.linspace(start, end, len(edges))  # stretched end cells would be unequal
     edges[0], edges[-1] = min(edges[0], start), max(edges[-1], end)
     return edges
 

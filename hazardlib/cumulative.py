@@ -119,3 +119,12 @@ def kaplan_meier(data: Data) -> StepEstimate:
         terms = np.divide(d, n * (n - d), out=np.zeros(len(d)), where=n > d)
     variance = values**2 * np.cumsum(terms)
     return StepEstimate("survival", times, d, n, values, variance, observed_range(data))
+
+
+def cell_means(steps: StepEstimate, values: Array, table: LifeTable) -> Array:
+    """The mean over each cell's events of `values`, one for each step; NaN if it has none."""
+    # Both running totals take the events in order of time, so they meet at each cell's end.
+    counted = np.cumsum(steps.events) - steps.events / 2
+    cells = np.searchsorted(np.cumsum(table.occurrences), counted).clip(max=len(table) - 1)
+    total, events = (np.bincount(cells, steps.events * v, len(table)) for v in (values, 1))
+    return np.divide(total, events, out=np.full(len(table), np.nan), where=events > 0)

@@ -2,8 +2,8 @@
 
 The centre is a local quadratic fit, which is the local linear fit less an estimate of its bias.
 The variance comes from that fit's actual weights, so it includes the noise of the correction.
-The limits are those of a score test, as in Wilson's interval for a proportion: they are never
-negative, and do not close up where no event was seen.
+The centre is then treated as a multiple of a Poisson count with that variance, and gets the
+count's exact limits: they are never negative, and do not close up where no event was seen.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,7 +15,7 @@ import numpy as np
 
 from hazardlib.checks import Array
 from hazardlib.engine import pointwise
-from hazardlib.engine.regression import Regression
+from hazardlib.engine.regression import Regression, divide
 from hazardlib.kernels import Kernel
 
 Curve = Callable[[Array], Array]
@@ -41,16 +41,17 @@ class Uncertainty:
     baseline: Curve | None = None
 
     def limits(self, t: Array, z: float) -> tuple[Array, Array]:
-        """The values that lie within z standard errors of the centre."""
+        """The limits that are missed on each side as often as a normal variable exceeds z."""
+        from scipy.special import gammainccinv, gammaincinv, ndtr
+
         centre, per_unit = np.full((2, len(t)), np.nan)
         for window in self._windows(t):
             weights = self._weights(window)
             centre[window.rows] = pointwise.dot(weights, self.regression.numerator[window.index])
             per_unit[window.rows] = self._variance_per_unit(window, weights)
-        centre, reach = np.maximum(centre, 0), z * z * np.where(per_unit > 0, per_unit, np.nan)
-        upper = centre + reach / 2 + np.sqrt(reach * (centre + reach / 4))
-        scale = 1 if self.baseline is None else self.baseline(t)
-        return scale * centre * centre / upper, scale * upper
+        count, tail = divide(np.maximum(centre, 0), per_unit, np.nan), ndtr(-z)
+        scale = per_unit if self.baseline is None else per_unit * self.baseline(t)
+        return scale * gammaincinv(count + 1e-300, tail), scale * gammainccinv(count + 1, tail)
 
     def band_quantile(self, t: Array, level: float) -> float:
         """The z that holds at all the increasing times `t` at once, by the tube formula.

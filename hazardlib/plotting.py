@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 THIN = 10  # with fewer at risk, the data have run thin
 MOST_RATES = 120
-_FIT, _RISK_ROW = "hazardlib-fit", "hazardlib-at-risk"
+_THIN, _RISK_ROW = "hazardlib-thin", "hazardlib-at-risk"
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -84,12 +84,12 @@ def plot_fit(
     t = np.union1d(np.linspace(*fit.support, 401), cells.clip(*fit.support))
     values, risk = fit(t), fit.at_risk(t)
     values[log & (values <= 0)] = np.nan
-    thin = risk < min(THIN, risk.max() / 2)
+    thin = risk < THIN if risk.max() >= 1.5 * THIN else risk < risk.max() / 2
     name = None if label is None else as_text(label)
-    (line,) = ax.plot(t, np.where(thin, np.nan, values), label=name, gid=_FIT, **style)
+    (line,) = ax.plot(t, np.where(thin, np.nan, values), label=name, **style)
     colour = line.get_color()
     if thin.any():
-        _draw_thin(ax, t, values, thin, colour, min(THIN, risk.max() / 2))
+        _draw_thin(ax, t, values, thin, colour, min(THIN, np.ceil(risk[~thin].min())))
     shown = [values[~thin]]
     if limits:
         lower, upper = getattr(fit, limits)(t, level)
@@ -104,8 +104,9 @@ def plot_fit(
     _name_axes(ax, "time", fit.quantity)
     if at_risk:
         _write_at_risk(ax, fit, colour, name)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend()
+    entries = sorted(zip(*ax.get_legend_handles_labels()), key=lambda e: e[0].get_gid() == _THIN)
+    if entries:
+        ax.legend(*zip(*entries))
     return ax
 
 
@@ -118,7 +119,7 @@ def _draw_thin(ax: Axes, t: Array, values: Array, thin: Mask, colour: Any, few: 
     ax.plot(t, np.where(joined, values, np.nan), color=colour, linestyle=":", alpha=0.7)
     name = f"fewer than {few:.3g} at risk"
     if name not in ax.get_legend_handles_labels()[1]:
-        ax.plot([], [], color="0.4", linestyle=":", label=name)
+        ax.plot([], [], color="0.4", linestyle=":", label=name, gid=_THIN)
 
 
 def _crude_rates(fit: "Fit") -> tuple[Array, Array]:

@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hazardlib.auto.cells import Clock, prepare
+from hazardlib.auto.cells import prepare
 from hazardlib.auto.members import corrected, wide_enough
+from hazardlib.auto.weights import HANDICAP, PRICE, deviance, dispersion, shares
 from hazardlib.binning import Data, checked_data
 from hazardlib.checks import Array
 from hazardlib.engine import pointwise
@@ -17,12 +18,8 @@ from hazardlib.kernels import Kernel
 from hazardlib.selection.result import Minimum, Selection
 from hazardlib.table import LifeTable
 
-# These were set on the development hazards of the accuracy study, not on its test hazards.
-PRICE = 4.5  # of a degree of freedom, in deviance: AIC's 2, and more for the later corrections
-HANDICAP = {"time": 0.0, "log time": 4.0}  # log time must earn its place
 WIDEST = 4.0  # bandwidth, on a clock that runs from 0 to 1
-INTERVAL_WINDOW = 0.7  # the limits' bandwidth, as a share of the members' average
-CAP = 2
+INTERVAL_WINDOW = 0.45  # the limits' bandwidth, as a share of the members' average, at most 1
 
 
 class AutoFit(Fit):
@@ -32,7 +29,8 @@ class AutoFit(Fit):
     ----------
     members
         A row for each curve in the average: its clock, bandwidth, degrees of freedom, score and
-        weight. On log time the window widens as time goes on; the bandwidth given is the
+        weight, averaged over the events. On log time the window widens as time goes on, and
+        the bandwidth given is the
         half-width at the median event.
     bandwidth
         The members' weighted geometric mean.
@@ -44,27 +42,37 @@ class AutoFit(Fit):
         table, clocks, self._median = prepare(checked_data(data))
         self._clocks = {clock.name: clock for clock in clocks}
         self._cells = cells = _exposed_cells(table)
-        frames, curves = zip(*(self._members(clock, kernel) for clock in clocks))
-        self.dispersion = min(_dispersion(cells, c[len(c) // 3]) for c in curves)
-        members, stacked = pd.concat(frames, ignore_index=True), np.concatenate(curves)
-        score = _deviance(cells, stacked) / self.dispersion + PRICE * members["freedom"].to_numpy()
-        score += members["clock"].map(HANDICAP).to_numpy()
-        weight = np.exp((score.min() - score) / 2)
-        self.members = members.assign(score=score, weight=weight / weight.sum())
-        self._at_cells = weight @ stacked / weight.sum()
-        super().__init__(data, table, "auto", kernel, _selection(self.members, kernel), nonnegative)
-
-    def _members(self, clock: Clock, kernel: Kernel) -> tuple[pd.DataFrame, Array]:
-        cells, u = self._cells, clock(self._cells.positions)
-        narrowest = 3 * np.median(np.diff(u)) if len(u) > 1 else 1
-        steps = np.arange(np.ceil(2 * np.log2(WIDEST / min(narrowest, 1)) + 1e-6))
-        bandwidths = WIDEST / np.sqrt(2) ** steps[::-1]
-        members = corrected(u, cells.occurrences, cells.exposure, bandwidths, kernel)
-        in_time = bandwidths * clock.time_per_unit(self._median)
-        frame = pd.DataFrame(
-            {"clock": clock.name, "bandwidth": in_time, "freedom": members.freedom}
+        grids = [_bandwidths(clock(cells.positions)) for clock in clocks]
+        found = [
+            corrected(clock(cells.positions), cells.occurrences, cells.exposure, grid, kernel)
+            for clock, grid in zip(clocks, grids)
+        ]
+        self.dispersion = min(dispersion(cells, f.curves[len(f.curves) // 3]) for f in found)
+        curves, freedom = (
+            np.vstack([f.curves for f in found]),
+            np.vstack([f.freedom for f in found]),
         )
-        return frame, members.curves
+        names = [clock.name for clock, grid in zip(clocks, grids) for _ in grid]
+        handicaps = np.array([HANDICAP[name] for name in names])
+        scores = deviance(cells, curves) / self.dispersion + PRICE * freedom
+        weights = shares(scores, handicaps)
+        self._at_cells = (weights * curves).sum(axis=0)
+
+        def half_widths(t: Array, widest: float) -> Array:
+            rows = [np.outer(g.clip(max=widest), c.time_per_unit(t)) for c, g in zip(clocks, grids)]
+            return np.vstack(rows)
+
+        self._half_width = np.exp((weights * np.log(half_widths(cells.positions, 1))).sum(axis=0))
+        self.members = pd.DataFrame(
+            {
+                "clock": names,
+                "bandwidth": half_widths(np.array([self._median]), WIDEST)[:, 0],
+                "freedom": freedom.sum(axis=1),
+                "score": scores.sum(axis=1) + handicaps,
+                "weight": weights @ cells.occurrences / cells.occurrences.sum(),
+            }
+        )
+        super().__init__(data, table, "auto", kernel, _selection(self.members, kernel), nonnegative)
 
     def _values(self, t: Array) -> Array:
         return self._between_cells(self._at_cells, t)
@@ -86,9 +94,8 @@ class AutoFit(Fit):
         """The limits smooth the ratio of the data to this curve, on the clock with most weight."""
         name = str(self.members.groupby("clock")["weight"].sum().idxmax())
         clock, cells = self._clocks[name], self._cells
-        average = _mean_bandwidth(self.members[self.members["clock"] == name])
-        u, width = clock(cells.positions), average / clock.time_per_unit(self._median)
-        width = INTERVAL_WINDOW * min(width, CAP)
+        u = clock(cells.positions)
+        width = INTERVAL_WINDOW * self._half_width / clock.time_per_unit(cells.positions)
         # One more event in each window keeps the limits apart where the curve is all but zero.
         widths = wide_enough(u, u, width)
         nearby = pointwise.kernel_sum(u, cells.exposure, u, widths, self._kernel) * widths
@@ -97,7 +104,7 @@ class AutoFit(Fit):
         return Uncertainty(
             Regression(u, cells.widths, counts, baseline * cells.exposure, self.dispersion),
             self._kernel,
-            lambda t: wide_enough(u, clock(t), width),
+            lambda t: wide_enough(u, clock(t), np.interp(clock(t), u, width)),
             clock,
             lambda t: self._between_cells(baseline, t),
         )
@@ -123,26 +130,10 @@ def _exposed_cells(table: LifeTable) -> Regression:
     return Regression(x, table.widths[exposed], occurrences, table.exposure[exposed])
 
 
-def _deviance(cells: Regression, curves: Array) -> Array:
-    """Poisson's, with a little added to both sides so that no stray event can veto a curve."""
-    padding = 0.02 * cells.exposure * min(cells.occurrences.sum(), 100) / cells.exposure.sum()
-    seen, expected = cells.occurrences + padding, curves * cells.exposure + padding
-    return 2 * (seen * np.log(seen / expected) - seen + expected).sum(axis=1)
-
-
-def _dispersion(cells: Regression, curve: Array) -> float:
-    """A cautious estimate, from how far each cell's ratio to `curve` is from its neighbours'."""
-    expected = np.maximum(curve * cells.exposure, 1e-12)
-    if len(expected) < 10:
-        return 1.0
-    residuals = np.convolve(cells.occurrences / expected, [-0.5, 1, -0.5], "valid")
-    variances = np.convolve(1 / expected, [0.25, 1, 0.25], "valid")
-    estimate = np.median(residuals**2 / variances) / 0.455  # the median of chi-squared(1)
-    return max(1.0, float(estimate * np.exp(-6 / np.sqrt(len(residuals)))))  # two standard errors
-
-
-def _mean_bandwidth(members: pd.DataFrame) -> float:
-    return float(np.exp(np.average(np.log(members["bandwidth"]), weights=members["weight"])))
+def _bandwidths(u: Array) -> Array:
+    """From about three cells up to `WIDEST`, each the square root of 2 times the last."""
+    narrowest = min(3 * np.median(np.diff(u)), 1) if len(u) > 1 else 1
+    return WIDEST / np.sqrt(2) ** np.arange(np.ceil(2 * np.log2(WIDEST / narrowest) + 1e-6))[::-1]
 
 
 def _selection(members: pd.DataFrame, kernel: Kernel) -> Selection:
@@ -153,4 +144,5 @@ def _selection(members: pd.DataFrame, kernel: Kernel) -> Selection:
         limit = {0: "lower", len(curve) - 1: "upper"}.get(int(curve.argmin()))
         minima[name] = Minimum(float(curve.idxmin()), float(curve.min()), limit)
     scores = scores.rename_axis(columns=None)
-    return Selection(_mean_bandwidth(members), "auto", "auto", kernel.name, scores, minima)
+    mean = float(np.exp(np.log(members["bandwidth"]) @ members["weight"]))
+    return Selection(mean, "auto", "auto", kernel.name, scores, minima)

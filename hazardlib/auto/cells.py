@@ -10,7 +10,7 @@ from hazardlib.lifetimes import Lifetimes
 from hazardlib.table import LifeTable
 
 FEWEST, MOST = 160, 400  # cells, for few events and for very many
-OFFSET = 0.03  # log time is log(t + c), with c this share of the median time to an event
+OFFSET = 0.1  # log time is log(t + c), with c this share of the median time to an event
 _SHARES = np.linspace(0, 1, 11)
 
 
@@ -31,10 +31,10 @@ class Clock:
             return (t - self.start) / (self.end - self.start)
         return np.log1p((t - self.start) / self.offset) / self._log_length(self.offset)
 
-    def time_per_unit(self, t: float) -> float:
+    def time_per_unit(self, t: Array) -> Array:
         """How much time one unit of the clock stands for, near `t`."""
         if self.offset is None:
-            return self.end - self.start
+            return np.full(len(t), self.end - self.start)
         return (t - self.start + self.offset) * self._log_length(self.offset)
 
     def _log_length(self, offset: float) -> float:
@@ -59,12 +59,8 @@ def prepare(data: Data) -> tuple[LifeTable, list[Clock], float]:
     edges = _spread(clocks, np.r_[start, deciles, end], count)
     if isinstance(data, LifeTable):
         return _merged(data, edges), clocks, median
-    if rounded := lattice(data):
-        # Cells that hold unequal numbers of rounded times would show a ripple that is not there.
-        anchor, step = rounded
-        edges = anchor + step * np.unique(np.round((edges - anchor) / step))
-        edges = np.r_[start, edges[(edges > start + step / 2) & (edges < end - step / 2)], end]
-    return data.bin(edges), clocks, median
+    rounded = lattice(data)
+    return _of_rounded(data, edges, *rounded) if rounded else data.bin(edges), clocks, median
 
 
 def _quantiles(times: Array, weights: Array, shares: Array) -> Array:
@@ -84,6 +80,21 @@ def _spread(clocks: list[Clock], deciles: Array, count: int) -> Array:
     share = np.interp(t, distinct, _SHARES[::-1][last])
     blend = 0.45 * time(t) + 0.25 * log_time(t) + 0.3 * share
     return np.unique(np.interp(np.linspace(blend[0], blend[-1], count + 1), blend, t))
+
+
+def _of_rounded(records: Lifetimes, edges: Array, anchor: float, step: float) -> LifeTable:
+    """Cells of whole steps, since unequal numbers of rounded times would show a false ripple.
+
+    An event counts as half a step before its rounded time. Otherwise the rate would be the chance
+    of an event within a step, which is below the hazard.
+    """
+    start, end = edges[0], edges[-1]
+    edges = anchor + step * np.unique(np.round((edges - anchor) / step))
+    table = records.bin(
+        np.r_[start, edges[(edges > start + step / 2) & (edges < end - step / 2)], end]
+    )
+    exposure = np.maximum(table.exposure - table.occurrences * step / 2, table.exposure / 2)
+    return LifeTable(table.edges, table.occurrences, exposure)
 
 
 def _merged(table: LifeTable, edges: Array) -> LifeTable:

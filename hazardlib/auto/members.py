@@ -14,7 +14,7 @@ FLOOR = 0.3  # a local linear factor is at least this share of the local constan
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """For each bandwidth, the curve at the cells and the first smoothing's degrees of freedom."""
+    """For each bandwidth and cell: the curve, and the first smoothing's degrees of freedom."""
 
     curves: Array
     freedom: Array
@@ -61,7 +61,7 @@ def corrected(
         a2 = a2 + 1e-10 * a0  # where one cell outweighs all others, this leaves the local constant
         determinant = a0 * a2 - a1 * a1
         if step == 0:
-            freedom = kernel.height * (a2 / determinant * curves) @ exposure
+            freedom = kernel.height * a2 / determinant * curves * exposure
         constant = (n0 + half_event) / (a0 + half_event)
         curves = curves * np.maximum((a2 * n0 - a1 * n1) / determinant, FLOOR * constant)
     return Members(curves, freedom)

@@ -47,6 +47,9 @@ def sweep(
     Ramlau-Hansen weighting. "pilot" is the local linear estimate as "mbc" uses it, with values
     that are zero but for rounding made exactly zero.
     """
+    # Freeing one large block stops the C allocator from returning every temporary array's pages
+    # to the system, which can otherwise take a third of the time. The block is never touched.
+    np.empty(1 << 21)
     order = np.argsort(bandwidths)
     size = max(_GROUP // len(regression) // (1 if regression.spacing else 4), 1)
     halves = [str(sides[0])] if list(sides) in (["left"], ["right"]) else ["left", "right"]

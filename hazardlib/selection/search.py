@@ -36,11 +36,13 @@ def minimise(
     kernel: Kernel,
     curves: Sequence[str] | None = None,
     rescaling: float = 1.0,
+    jumps: ArrayLike = (),
 ) -> Selection:
     """Search `between` two bandwidths and refine the minimum, or take the best of `candidates`.
 
     `score` maps bandwidths to scores, NaN where there is none. It may give a row for each of
-    several `curves`; the choice is then the mean of their minima. Nothing is warned of here.
+    several `curves`; the choice is then the mean of their minima. If the score is known to
+    have `jumps` at some bandwidths, both sides of each are tried. Nothing is warned of here.
     """
     if candidates is None:
         grid = np.geomspace(*between, GRID)
@@ -53,8 +55,9 @@ def minimise(
             "windows hold too few cells with data. Give wider candidates, finer cells or a number."
         )
     rivals = [_rivals(grid, curve) for curve in scores]
-    for _ in range(ZOOMS if candidates is None else 0):
-        extra = _zoom(grid, scores)
+    beside_jumps = np.outer(jumps, [1 - 1e-6, 1 + 1e-6]).ravel().clip(*between)
+    for zoom in range(ZOOMS if candidates is None else 0):
+        extra = np.r_[_zoom(grid, scores), beside_jumps if zoom == 0 else []]
         grid, order = np.unique(np.r_[grid, extra], return_index=True)
         scores = np.hstack([scores, np.atleast_2d(score(extra))])[:, order]
     names = list(curves or [method])

@@ -16,6 +16,7 @@ from hazardlib.selection.search import minimise
 
 Weight = str | tuple[float, float] | Callable[[Array], ArrayLike]
 
+FEW_CELLS = 200
 METHODS: dict[str, dict[str, str | None]] = {  # each method's score curves, and their sides
     "cv": {"cv": None},
     "left": {"left": "left"},
@@ -110,8 +111,13 @@ def cross_validate(
     side_by: str = "exposure",
     candidates: ArrayLike | None = None,
     between: tuple[float, float] | None = None,
+    every_jump: bool = False,
 ) -> Selection:
-    """Select a bandwidth by one of `METHODS`. The caller decides whether a limit should warn."""
+    """Select a bandwidth by one of `METHODS`. The caller decides whether a limit should warn.
+
+    BO's score jumps when a window gains a cell and so changes side. On a table of few, equal
+    cells those jumps can hide the global minimum; `every_jump` looks at each.
+    """
     curves = METHODS[checks.option(method, "method", METHODS)]
     rho = None if method == "cv" else rescaling(kernel, twiced=estimator == "mbc")
     sides = list(curves.values())
@@ -121,6 +127,9 @@ def cross_validate(
         values = scores(regression, raw, kernel, estimator, sides, side_by, weight)
         return np.where(values == 0, np.nan, values)  # a sum of no terms is not a score
 
+    jumps = np.empty(0)
+    if every_jump and method == "bo" and regression.spacing and len(regression) <= FEW_CELLS:
+        jumps = np.arange(1, len(regression)) * regression.spacing * (rho or 1)
     return minimise(
         score,
         between or search_limits(regression, rho),
@@ -130,4 +139,5 @@ def cross_validate(
         kernel=kernel,
         curves=list(curves),
         rescaling=rho or 1.0,
+        jumps=jumps,
     )
