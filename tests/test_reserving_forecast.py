@@ -175,10 +175,10 @@ def test_selectors_use_the_forecasting_weights(estimator, method):
 
 def test_the_upper_limit_warns_unless_the_bandwidth_is_automatic():
     with pytest.warns(hl.BandwidthWarning, match="The delay bandwidth, 9,"):
-        named = forecast(SIMULATED, bandwidth=(None, "bo"), candidates=[9])
+        named = forecast(SIMULATED, bandwidth=(None, "cv"), candidates=[9])
     silent = forecast(SIMULATED, bandwidth=(None, "auto"), candidates=[9])
     assert silent.total == named.total
-    assert "for the delay, the bo score is lowest" in repr(silent)
+    assert "for the delay, the cv score is lowest" in repr(silent)
 
 
 def test_a_delay_too_steep_to_smooth_is_pointed_out():

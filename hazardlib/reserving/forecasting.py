@@ -23,7 +23,7 @@ Bandwidth = float | str | None
 
 ESTIMATORS = ("chain_ladder", "local_linear", "mbc")
 WEIGHTS = ("forecast", "exposure", "uniform")
-RECOMMENDED = "bo"
+RECOMMENDED = "cv"  # in the "claims" study it is the one selector that never loses by much
 
 
 def forecast(
@@ -50,7 +50,7 @@ def forecast(
         ladder, or "local_linear" if a bandwidth is given.
     bandwidth
         The kernel's half-width in periods, or "cv", "left", "right", "do" or "bo". "auto" is
-        "bo", without the warning for a minimum at the widest bandwidth.
+        "cv", without the warning for a minimum at the widest bandwidth.
         A pair gives the origin's and the delay's; None in a pair leaves that one unsmoothed.
     kernel
         "epanechnikov", "quartic", "triweight" or "sextic".
@@ -78,7 +78,7 @@ def forecast(
     if not searching and (reweighted or candidates is not None):
         raise InputError(
             "weight and candidates apply only when a bandwidth is selected. "
-            "Leave them out, or give a method such as bandwidth='bo'."
+            "Leave them out, or give a method such as bandwidth='cv'."
         )
     tables = {name: triangle.reverse(name) for name in COMPONENTS}
     selections = {
