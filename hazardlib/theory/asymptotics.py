@@ -168,7 +168,8 @@ class Asymptotics:
     def _integral(self, integrand: sp.Expr, name: str) -> sp.Expr:
         t, start, end = self._over
         if integrand.is_polynomial(t):
-            value = sp.integrate(sp.expand(integrand), self._over)
+            primitive = sp.Poly(integrand, t).integrate().as_expr()
+            value = primitive.subs(t, end) - primitive.subs(t, start)
         elif not _is_numeric(whole := sp.Integral(integrand, self._over)):
             return whole
         else:

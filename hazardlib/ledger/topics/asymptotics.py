@@ -169,7 +169,8 @@ ERRATA_2018 = [
         printed="4.41 for the Epanechnikov kernel and 2.44 for the quartic.",
         correction="2.07 and 1.76. The printed values understate the gain over cross-validation.",
         evidence="Exact integration and quadrature agree, and the same computation gives the "
-        "printed value for the sextic kernel. We do not know how the other two arose.",
+        "printed value for the sextic kernel. A simulation with the quartic kernel supports 1.76 "
+        "against 2.44. We do not know how the printed values arose.",
         certain=True,
     ),
 ]
