@@ -25,27 +25,36 @@ def allowed_outside(level: float, simulations: int) -> int:
     return int((1 - level) * (simulations + 1) + 1e-9)
 
 
-def envelope(observed: Array, simulated: Array, level: float) -> tuple[Array, float]:
+def envelope(observed: Array, simulated: Array, judged: Mask, level: float) -> tuple[Array, float]:
     """A simultaneous band (its lower edge, centre and upper edge), and the p-value of `observed`.
 
     A curve's score is its greatest distance from the simulated mean, in units of the spread on
     that side, which allows for the skewness of small counts. Each simulated curve is scored
     against the others, just as the observed one is. So the band does not depend on `observed`,
-    which leaves it exactly when the p-value is at most 1 - level. An undefined value counts as 0.
+    which leaves it at a `judged` point exactly when the p-value is at most 1 - level. An undefined
+    value counts as 0.
     """
     observed, simulated = (np.where(np.isfinite(v), v, 0) for v in (observed, simulated))
     count, centre = len(simulated), simulated.mean(axis=0)
     distances = simulated - centre
-    squares = np.array([np.minimum(distances, 0), np.maximum(distances, 0)]) ** 2
-    totals = squares.sum(axis=1) + _ROUNDING**2
-    others = np.where(distances < 0, totals[0], totals[1]) - distances**2
-    spreads = np.sqrt(np.maximum(others, _ROUNDING**2) / (count - 2))
-    scores = (np.abs(distances) * count / (count - 1) / spreads).max(axis=1)
-    below, above = np.sqrt(totals / (count - 1))
-    score = np.maximum((centre - observed) / below, (observed - centre) / above).max()
+    sides = np.array([np.maximum(-distances, 0), np.maximum(distances, 0)])
+    below, above = np.sqrt((np.sum(sides**2, axis=1) + _ROUNDING**2) / (count - 1))
+    score = np.maximum((centre - observed) / below, (observed - centre) / above)[judged].max()
+    scores = _left_out_scores(sides)[:, judged].max(axis=1)
     critical = np.sort(scores)[-allowed_outside(level, count)]
     band = np.array([centre - critical * below, centre, centre + critical * above])
     return band, float(1 + np.sum(scores >= score)) / (count + 1)
+
+
+def _left_out_scores(sides: Array) -> Array:
+    """Each distance over the spread on its side, with its own curve left out of mean and spread."""
+    count = sides.shape[1]
+    number, total, squares = (
+        power.sum(axis=1, keepdims=True) - power for power in (1.0 * (sides > 0), sides, sides**2)
+    )
+    shift = sides / (count - 1)  # how far the mean moves away from the curve that is left out
+    squares = np.maximum(squares + shift * (2 * total + shift * number), _ROUNDING**2)
+    return ((sides + shift) / np.sqrt(squares / (count - 2))).max(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +72,9 @@ class VisualTest:
     lower, centre, upper, level
         The band, and the mean of the simulated curves. Under the model, the whole curve stays in
         the band with probability `level`.
+    judged
+        Where the curve is tested: wherever ten or more are at risk, or half the greatest number.
+        Elsewhere one death cuts the exposure short, and the band is only a rough guide.
     p_value
         The share of all the curves, this one included, that stray at least as far.
     bandwidth
@@ -86,6 +98,7 @@ class VisualTest:
     lower: Array
     centre: Array
     upper: Array
+    judged: Mask
     level: float
     p_value: float
     bandwidth: float | None
@@ -97,8 +110,8 @@ class VisualTest:
 
     @property
     def outside(self) -> Mask:
-        """Where the curve is outside the band."""
-        return (self.values < self.lower) | (self.values > self.upper)
+        """Where the curve is judged, and is outside the band."""
+        return self.judged & ((self.values < self.lower) | (self.values > self.upper))
 
     @property
     def rejected(self) -> bool:
@@ -109,7 +122,7 @@ class VisualTest:
         """A row for each point of the curve."""
         columns = {"time": self.times, "position": self.positions, "value": self.values}
         band = {"reference": self.reference, "lower": self.lower, "upper": self.upper}
-        return pd.DataFrame({**columns, **band, "outside": self.outside})
+        return pd.DataFrame({**columns, **band, "judged": self.judged, "outside": self.outside})
 
     def plot(
         self,
@@ -119,7 +132,7 @@ class VisualTest:
         view: str = "curve",
         **style: Any,
     ) -> "Axes":
-        """Draw the curve, the reference and the band, and mark the points outside it.
+        """Draw the curve and its band, paler where it is not judged, and mark the points outside.
 
         Parameters
         ----------

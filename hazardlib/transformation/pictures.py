@@ -25,7 +25,8 @@ def plot_test(
     x = test.times if original else test.positions
     values, reference, lower, upper = _viewed(test, view)
     band = f"{100 * test.level:g}% band under the model"
-    ax.fill_between(x, lower, upper, color="0.85", lw=0, label=band)
+    ax.fill_between(x, lower, upper, facecolor="0.96", edgecolor="0.8", linewidth=0.5)
+    ax.fill_between(x, lower, upper, test.judged.tolist(), color="0.82", lw=0, label=band)
     ax.plot(x, reference, color="0.4", linestyle="-", linewidth=0.8)
     (line,) = ax.plot(x, values, label=as_text(style.pop("label", "data")), **style)
     if test.rejected:

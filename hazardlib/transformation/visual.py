@@ -30,6 +30,7 @@ from hazardlib.transformation.envelopes import VisualTest, VisualTests, allowed_
 
 CELLS_FOR_RECORDS = 100
 DEFAULT_WINDOW = 0.25  # of the transformed range
+FEWEST_AT_RISK = 10
 MAX_CELLS = 2_000  # every simulation smooths them twice
 MAX_SIMULATIONS = 10_000
 
@@ -54,6 +55,7 @@ def visual_tests(
     For the bands, each cell's events are drawn again, as Poisson counts with the model's mean
     and the observed exposure, and the fit, the transformation and the curves are all redone.
     So occurrences and weights must count independent events, not amounts or survey weights.
+    Times with fewer than ten at risk are drawn but not judged.
 
     Parameters
     ----------
@@ -113,16 +115,18 @@ def visual_tests(
         ("cumulative hazard", table.edges[1:], seen.edges[1:], seen.edges[1:], None),
         ("hazard", table.midpoints, smoothed.positions, ones, on_hazard),
     ]
+    enough = table.at_risk >= min(FEWEST_AT_RISK, table.at_risk.max() / 2)
     tests = []
     for i, (quantity, times, positions, reference, bandwidth) in enumerate(layouts):
-        if np.isnan(observed[i]).all():
+        judged = enough & ~np.isnan(observed[i])
+        if not judged.any():
             raise InputError(
                 f"No window of {quantity}_bandwidth={bandwidth:.3g} holds two cells with "
                 "exposure. Give a wider one, or finer cells."
             )
-        band, p_value = envelope(observed[i], simulated[:, i], level)
+        band, p_value = envelope(observed[i], simulated[:, i], judged, level)
         lower, centre, upper = band + np.where(np.isnan(observed[i]), np.nan, reference)
-        curves = reference + observed[i], reference, lower, centre, upper
+        curves = reference + observed[i], reference, lower, centre, upper, judged
         tests.append(VisualTest(quantity, times, positions, *curves, level, p_value, bandwidth))
     return VisualTests(tests[0], tests[1], tests[2], model, fitted is not None)
 
