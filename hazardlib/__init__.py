@@ -1,31 +1,69 @@
-"""Kernel hazard estimation for censored, truncated and grouped lifetimes."""
+"""Kernel hazard estimation for censored, truncated and grouped lifetimes.
+
+The public interface is `__all__`, here and in each of the subpackages that it lists.
+
+>>> import hazardlib as hl
+>>> fit = hl.hazard(hl.datasets.denmark(year=2006, sex="female"))
+>>> fit([60.5, 80.5]).round(2)
+array([0.01, 0.05])
+"""
 
 from importlib import import_module
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
+from hazardlib import datasets, densities, direct, parametric, reading, reserving
+from hazardlib.api import cv_score, hazard, select_bandwidth
 from hazardlib.cumulative import kaplan_meier, nelson_aalen
+from hazardlib.densities import density
 from hazardlib.errors import BandwidthWarning, DataWarning, HazardlibWarning, InputError
+from hazardlib.fit import Fit
 from hazardlib.lifetimes import Lifetimes
+from hazardlib.parametric import fit_frailty
+from hazardlib.reading import read, read_hmd
+from hazardlib.reserving import Triangle, forecast
+from hazardlib.selection.result import Selection
 from hazardlib.table import LifeTable
 
+if TYPE_CHECKING:
+    from hazardlib import bootstrap, studies, theory, transformation
+
 __version__ = "0.1.0"
+__all__ = [
+    "BandwidthWarning",
+    "DataWarning",
+    "Fit",
+    "HazardlibWarning",
+    "InputError",
+    "LifeTable",
+    "Lifetimes",
+    "Selection",
+    "Triangle",
+    "bootstrap",
+    "cv_score",
+    "datasets",
+    "densities",
+    "density",
+    "direct",
+    "fit_frailty",
+    "forecast",
+    "hazard",
+    "kaplan_meier",
+    "nelson_aalen",
+    "parametric",
+    "read",
+    "read_hmd",
+    "reading",
+    "reserving",
+    "select_bandwidth",
+    "studies",
+    "theory",
+    "transformation",
+]
 
-_LAZY = {
-    "hazard": "api",
-    "select_bandwidth": "api",
-    "cv_score": "api",
-    "density": "densities",
-    "fit_frailty": "parametric",
-    "Triangle": "reserving",
-    "forecast": "reserving",
-    "read": "reading",
-    "read_hmd": "reading",
-}
 
-
-def __getattr__(name: str) -> Any:
-    if name in ("theory", "datasets"):
+def __getattr__(name: str) -> ModuleType:
+    """Import the remaining subpackages on first use: sympy alone takes longer than the rest."""
+    if name in __all__:
         return import_module(f"hazardlib.{name}")
-    if name in _LAZY:
-        return getattr(import_module(f"hazardlib.{_LAZY[name]}"), name)
     raise AttributeError(f"module 'hazardlib' has no attribute {name!r}")

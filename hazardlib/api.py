@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazardlib import checks
+from hazardlib import checks, direct
 from hazardlib.auto.average import AutoFit
 from hazardlib.binning import Data, as_table
 from hazardlib.checks import Array
@@ -19,19 +19,16 @@ from hazardlib.fit import Fit
 from hazardlib.kernels import get_kernel
 from hazardlib.lifetimes import Lifetimes
 from hazardlib.selection import validation
+from hazardlib.selection.bootstrap import bootstrap_selection
+from hazardlib.selection.plugin import plugin_selection
 from hazardlib.selection.result import Selection
 from hazardlib.selection.search import checked_bandwidths
 from hazardlib.selection.validation import Weight
 from hazardlib.table import LifeTable
 
+ESTIMATORS = (*sweep.ESTIMATORS, *direct.ESTIMATORS)
 METHODS = (*validation.METHODS, "bootstrap", "plugin")
 RECOMMENDED = {"local_constant": "cv", "ramlau_hansen": "cv", "local_linear": "do", "mbc": "bo"}
-
-
-def _direct() -> Any:
-    from hazardlib import direct
-
-    return direct
 
 
 def hazard(
@@ -100,9 +97,9 @@ def hazard(
         if automatic and not smoothing and not searching:
             return AutoFit(data, shape, nonnegative)
         estimator = bandwidth.estimator if isinstance(bandwidth, Selection) else "local_linear"
-    if not _on_the_engine(estimator):
+    if checks.option(estimator, "estimator", ESTIMATORS) in direct.ESTIMATORS:
         _refuse(smoothing + searching, f"estimator={estimator!r}")
-        return _direct().fit(
+        return direct.fit(
             data, estimator=estimator, bandwidth=bandwidth, kernel=kernel, nonnegative=nonnegative
         )
     if estimator == "ramlau_hansen":
@@ -222,18 +219,14 @@ def _select(
     checks.option(weighting, "weighting", WEIGHTINGS)
     options: dict[str, Any] = {"estimator": estimator, "kernel": kernel, "candidates": candidates}
     reweighted = weighting != "natural" and estimator != "ramlau_hansen"
-    if not _on_the_engine(estimator):
+    if checks.option(estimator, "estimator", ESTIMATORS) in direct.ESTIMATORS:
         given = _given(weight=not _is(weight, "exposure"), weighting=reweighted)
         _refuse(given, f"estimator={estimator!r}")
-        return _direct().select(data, method=method, **options)
+        return direct.select(data, method=method, **options)
     if checks.option(method, "method", METHODS) not in validation.METHODS:
         _refuse(_given(weighting=reweighted), f"method={method!r}")
         if method == "plugin":
-            from hazardlib.selection.plugin import plugin_selection
-
             return plugin_selection(data, weight=weight, **options)
-        from hazardlib.selection.bootstrap import bootstrap_selection
-
         return bootstrap_selection(data, weight=weight, **options)
     if method != "cv" and estimator not in ("local_linear", "mbc"):
         raise InputError(
@@ -271,13 +264,6 @@ def _continuous(
     if estimator == "mbc" or side == "best":
         raise InputError("exact=True is not offered with 'mbc' or side='best'. Leave it out.")
     return ContinuousRegression.of(data, weighting=weighting)
-
-
-def _on_the_engine(estimator: str) -> bool:
-    if isinstance(estimator, str) and estimator in sweep.ESTIMATORS:
-        return True
-    checks.option(estimator, "estimator", (*sweep.ESTIMATORS, *_direct().ESTIMATORS))
-    return False
 
 
 def _is(value: object, word: str) -> bool:

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from hazardlib.errors import InputError
@@ -41,10 +42,7 @@ def numbers(values: ArrayLike, name: str) -> Array:
             f"{name} holds dates or durations. Convert them to numbers in one unit, "
             "for example (end - start).dt.days."
         )
-    if raw.dtype.kind in "biuf":
-        floats = raw.astype(float)
-    else:
-        floats = _convert_one_by_one(raw, name)
+    floats = raw.astype(float) if raw.dtype.kind in "biuf" else _convert_one_by_one(raw, name)
     if np.ma.is_masked(values):
         floats[np.ma.getmaskarray(values)] = np.nan
     return floats
@@ -134,3 +132,16 @@ def flag(value: Any, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def same_labels(**columns: object) -> None:
+    """Rows are matched by position, which would mispair Series that were sorted differently."""
+    series = {name: s for name, s in columns.items() if isinstance(s, pd.Series)}
+    names = list(series)
+    for name in names[1:]:
+        ours, theirs = series[names[0]].index, series[name].index
+        if len(ours) == len(theirs) and not ours.equals(theirs) and ours.isin(theirs).all():
+            raise InputError(
+                f"{names[0]} and {name} have the same row labels in a different order. "
+                "Take both from one DataFrame, or pass .to_numpy() to match them by position."
+            )

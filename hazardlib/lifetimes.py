@@ -46,7 +46,7 @@ class Lifetimes:
         entry: ArrayLike | None = None,
         weights: ArrayLike | None = None,
     ) -> None:
-        _same_labels(exit=exit, event=event, entry=entry, weights=weights)
+        checks.same_labels(exit=exit, event=event, entry=entry, weights=weights)
         self.exit: Array = checks.column(exit, "exit")
         n = len(self.exit)
         self.event: Mask = np.broadcast_to(True, n) if event is None else _status(event)
@@ -199,16 +199,3 @@ def _status(event: ArrayLike) -> Mask:
             "Say which code is the event, for example event=(status == 2).",
         )
     return checks.frozen(codes == 1)
-
-
-def _same_labels(**columns: object) -> None:
-    """Rows are matched by position, which would mispair Series that were sorted differently."""
-    series = {name: s for name, s in columns.items() if isinstance(s, pd.Series)}
-    names = list(series)
-    for name in names[1:]:
-        ours, theirs = series[names[0]].index, series[name].index
-        if len(ours) == len(theirs) and not ours.equals(theirs) and ours.isin(theirs).all():
-            raise InputError(
-                f"{names[0]} and {name} have the same row labels in a different order. "
-                "Take both from one DataFrame, or pass .to_numpy() to match them by position."
-            )

@@ -54,6 +54,7 @@ class LifeTable:
         *,
         open_ended: bool = False,
     ) -> None:
+        checks.same_labels(occurrences=occurrences, exposure=exposure)
         self.edges = checked_edges(edges)
         self.occurrences = checks.counts(occurrences, "occurrences")
         self.exposure = checks.counts(exposure, "exposure")

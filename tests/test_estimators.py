@@ -42,7 +42,7 @@ def test_the_binned_estimator_converges_to_the_exact_one(estimator, side):
     options = {"estimator": estimator, "side": side, "bandwidth": 0.6, "nonnegative": False}
     exact = hl.hazard(RECORDS, exact=True, **options)(AT)
     coarse, fine = (
-        np.abs(hl.hazard(RECORDS.bin(cells), **options)(AT) - exact).max() for cells in (20, 20_000)
+        np.abs(hl.hazard(RECORDS.bin(cells), **options)(AT) - exact).max() for cells in (50, 20_000)
     )
     assert fine < min(coarse / 30, 2e-3)
 

@@ -8,7 +8,7 @@ from hazardlib.engine.regression import Regression
 # These were set on the development hazards of the accuracy study, not on its test hazards.
 PRICE = 4.2  # of a degree of freedom, in deviance: AIC's 2, and more for the later corrections
 HANDICAP = {"time": 0.0, "log time": 4.5}  # log time must earn its place
-SWITCHES = 0.02  # the prior chance that another member takes over somewhere
+SWITCHES = 0.002  # the prior chance that another member takes over somewhere
 
 
 def deviance(cells: Regression, curves: Array) -> Array:

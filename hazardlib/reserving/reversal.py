@@ -7,7 +7,7 @@ from hazardlib import checks
 from hazardlib.checks import Array, Mask
 from hazardlib.cumulative import kaplan_meier
 from hazardlib.errors import InputError
-from hazardlib.lifetimes import Lifetimes, _same_labels
+from hazardlib.lifetimes import Lifetimes
 from hazardlib.table import LifeTable
 
 COMPONENTS = ("origin", "delay")
@@ -76,7 +76,7 @@ class ReversedLifetimes(Lifetimes):
         step: float | None = None,
         weights: ArrayLike | None = None,
     ) -> None:
-        _same_labels(time=time, limit=limit, weights=weights)
+        checks.same_labels(time=time, limit=limit, weights=weights)
         times, limits = checks.column(time, "time"), checks.column(limit, "limit")
         checks.same_length(time=times, limit=limits)
         if step is not None:

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from hazardlib import checks
 from hazardlib.checks import Array, Mask
 from hazardlib.errors import InputError
-from hazardlib.lifetimes import _same_labels
 from hazardlib.reserving import periods
 from hazardlib.reserving.reversal import COMPONENTS, reversed_tables, seen_cells
 from hazardlib.table import LifeTable
@@ -194,7 +193,7 @@ class Triangle:
         code = periods.frequency(period)
         began, ended = periods.dates(origin, "origin"), periods.dates(reported, "reported")
         checks.same_length(origin=began.to_numpy(), reported=ended.to_numpy())
-        _same_labels(origin=origin, reported=reported)
+        checks.same_labels(origin=origin, reported=reported)
         checks.refuse_rows(
             ended.normalize() < began.normalize(),
             "reported is before origin",
