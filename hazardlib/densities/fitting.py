@@ -65,7 +65,8 @@ def density(
         says so. For a table it must be an edge.
     exact
         Whether to use the records' exact times, and not cells, in the estimate and in the
-        bandwidth's score. A search then takes seconds, and at most 2,000 records. Not for "bo".
+        bandwidth's score. A search then takes seconds for a few hundred records, and about a
+        minute at the limit of 2,000. Not for "bo".
     kernel, nonnegative, side, weight, side_by, candidates
         As in `hazard`.
 
