@@ -7,7 +7,6 @@ same ladder, and one sweep gives every score and the true error.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 
 import numpy as np
 
@@ -27,6 +26,8 @@ SIDES = {"cv": None, "left": "left", "right": "right", "bo": "best"}
 REACH = 5  # the search goes this factor below and above the typical best bandwidth
 WIDEST = 2  # but not above this many times the period, where the fit is all but a straight line
 PILOT_SAMPLES = 12
+
+_LADDERS: dict[tuple[str, str, float], tuple[Array, int]] = {}
 
 
 class Contest:
@@ -88,9 +89,16 @@ class Contest:
         }
 
 
-@cache
 def _ladder(scenario: Scenario) -> tuple[Array, int]:
     """The bandwidths to sweep, and how many steps above its candidate a one-sided one lies."""
+    # Kept by value, since a worker gets a new copy of the scenario with every batch.
+    key = scenario.key, scenario.settings["weight"], scenario.settings["step"]
+    if key not in _LADDERS:
+        _LADDERS[key] = _ladder_from_pilots(scenario)
+    return _LADDERS[key]
+
+
+def _ladder_from_pilots(scenario: Scenario) -> tuple[Array, int]:
     period, edges = scenario.hazard.end - scenario.hazard.start, scenario.settings["edges"]
     rng, rough = np.random.default_rng(stream(scenario)), period * np.geomspace(0.02, WIDEST, 12)
     pilots = [Contest(scenario, rng).errors(rough).argmin() for _ in range(PILOT_SAMPLES)]

@@ -28,15 +28,19 @@ VALUES_KEPT = 5  # of a longer array, evenly spaced
 def names() -> list[str]:
     """The names of the library's studies.
 
-    >>> "_runner" in names()
-    False
+    >>> "gamiz2016" in names()
+    True
     """
     modules = pkgutil.iter_modules([str(Path(__file__).parent)])
     return sorted(module.name for module in modules if not module.name.startswith("_"))
 
 
 def find(name: str) -> Study:
-    """The library's study of that name."""
+    """The library's study of that name.
+
+    >>> find("gamiz2016")
+    Study('gamiz2016': 45 scenarios, 1,000 replicates)
+    """
     return import_module(f"hazardlib.studies.{checks.option(name, 'name', names())}").STUDY
 
 
@@ -45,6 +49,10 @@ def load(name: str, *, folder: str | Path | None = None) -> pd.DataFrame:
 
     It has a row for each scenario and measure: the labels, `measure`, `value` and `se`.
     Its `attrs` hold the `seed`, the number of `replicates` and the processor `seconds`.
+
+    >>> summary = load("gamiz2016").query("model == 1 and n == 10_000 and not truncated")
+    >>> float(summary.set_index("measure").value["m1 ise"].round(4))
+    0.0006
     """
     record = read_record(name, folder)
     words = {

@@ -1,0 +1,32 @@
+"""CV, DO- and BO-validation for local linear and MBC hazards (Gámiz et al. 2018, Tables 3 to 5).
+
+Errors and scores weigh all times alike. The design is in `_hazard_models`, the measures in
+`_contest`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.random import Generator
+
+from hazardlib.studies import Scenario, Study
+from hazardlib.studies._contest import Contest, summarise
+from hazardlib.studies._hazard_models import scenarios
+
+
+def replicate(scenario: Scenario, rng: Generator) -> Mapping[str, Any]:
+    return Contest(scenario, rng).play(["cv", "left", "right", "bo"])
+
+
+STUDY = Study(
+    "gamiz2018",
+    [
+        scenario
+        for estimator in ("local_linear", "mbc")
+        for scenario in scenarios(estimator=estimator, weight="uniform", step=1.11)
+    ],
+    replicate,
+    replicates=500,
+    seed=2018,
+    summarise=summarise,
+)
