@@ -63,8 +63,8 @@ def visual_tests(
         As in `transform`. Records are counted in about a hundred cells.
     density_bandwidth, hazard_bandwidth
         A number on the transformed axis; by default a quarter of its range. "cv", "left",
-        "right", "do" or "bo" chooses one from the data and holds it in the simulations. That
-        rejects a true model too often, since the choice favours whatever bumps the data have.
+        "right", "do" or "bo" chooses one from the data and holds it in the simulations, so
+        the band does not allow for that choice.
     hazard_estimator
         "local_linear", or the paper's "ramlau_hansen", which falls by half at the ends.
     kernel
