@@ -96,3 +96,17 @@ def test_the_measures_follow_their_definitions():
     measures = summarise(None, {name: np.array(rows, float) for name, rows in draws.items()})
     expected = {"m1 cv": 5, "m2 do": 0.5, "m3 cv": 18**0.5, "rel_err do": 7, "several do": 0.25}
     assert {name: measures[name].value for name in expected} == pytest.approx(expected)
+
+
+def test_the_extended_error_follows_the_fitted_lines_into_empty_cells():
+    contest = Contest(scenario(5, 50_000, weight="uniform"), np.random.default_rng(4))
+    table, bandwidth = contest.table, 8.0
+    x, exposed = table.midpoints, table.exposure > 0
+    rates, added = table.occurrences[exposed] / table.exposure[exposed], 0.0
+    for t, width in zip(x[~exposed], table.widths[~exposed]):
+        lags = x[exposed] - t
+        mass = np.maximum(1 - (lags / bandwidth) ** 2, 0) ** 6 * table.exposure[exposed]
+        added += (np.polyfit(lags, rates, 1, w=np.sqrt(mass))[1] - MODELS[5](t)) ** 2 * width
+    assert added > 0
+    gap = contest.extended_errors(np.array([bandwidth])) - contest.errors(np.array([bandwidth]))
+    assert gap[0] == pytest.approx(added / 50_000, rel=1e-6)

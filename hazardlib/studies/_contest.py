@@ -46,8 +46,16 @@ class Contest:
         """The ISE of each bandwidth (2016, eq. 3), over the cells where anyone is at risk."""
         return self._error(estimates(self.cells, bandwidths, KERNEL, self.estimator))
 
+    def extended_errors(self, bandwidths: Array) -> Array:
+        """The unweighted ISE over every cell that the fitted lines reach, even an empty one."""
+        values = estimates(self.cells, bandwidths, KERNEL, self.estimator)
+        return self._squares(values) @ self.table.widths / self.scenario.size
+
     def _error(self, values: Array) -> Array:
-        return np.where(np.isnan(values), 0, values - self.truth) ** 2 @ self.on_error
+        return self._squares(values) @ self.on_error
+
+    def _squares(self, values: Array) -> Array:
+        return np.where(np.isnan(values), 0, values - self.truth) ** 2
 
     def curves(self, scores: Sequence[str]) -> dict[str, Array]:
         """The ISE and some scores, "cv" first, at each of the `candidates`."""
@@ -118,6 +126,7 @@ def summarise(scenario: Scenario, draws: Values) -> Mapping[str, Estimate]:
     ISE-optimal one; rel_err is CV's excess of m1 over the least possible, divided by a method's.
     "excess" is a method's excess as a share of the least possible m1. "several" is the share of
     scores with more than one interior minimum, and "at_limit" of those lowest at an end.
+    "extended" is m1 with the empty cells counted, where a study gives it.
     """
 
     def part(kind: str) -> dict[str, Array]:
@@ -136,6 +145,7 @@ def summarise(scenario: Scenario, draws: Values) -> Mapping[str, Estimate]:
         "candidates highest": Estimate(grid[-1], 0),
         "bandwidth ise": mean(bandwidths["ise"]),
         **{f"m1 {name}": mean(error) for name, error in errors.items()},
+        **{f"extended {name}": mean(error) for name, error in part("extended").items()},
         **{f"m2 {name}": mean(gap) for name, gap in gaps.items()},
         "m2 mise": mean(gaps["mise"] + influence),
         **{f"m3 {name}": sd(gap) for name, gap in gaps.items()},
