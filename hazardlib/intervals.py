@@ -42,6 +42,11 @@ class Uncertainty:
 
     def limits(self, t: Array, z: float) -> tuple[Array, Array]:
         """The limits that are missed on each side as often as a normal variable exceeds z."""
+        lower, _, upper = self._limits_and_centre(t, z)
+        return lower, upper
+
+    def _limits_and_centre(self, t: Array, z: float) -> tuple[Array, Array, Array]:
+        """The lower limit, the centre clipped at zero, and the upper limit."""
         from scipy.special import gammainccinv, gammaincinv, ndtr
 
         centre, per_unit = np.full((2, len(t)), np.nan)
@@ -51,7 +56,8 @@ class Uncertainty:
             per_unit[window.rows] = self._variance_per_unit(window, weights)
         count, tail = divide(np.maximum(centre, 0), per_unit, np.nan), ndtr(-z)
         scale = per_unit if self.baseline is None else per_unit * self.baseline(t)
-        return scale * gammaincinv(count + 1e-300, tail), scale * gammainccinv(count + 1, tail)
+        lower, upper = gammaincinv(count + 1e-300, tail), gammainccinv(count + 1, tail)
+        return scale * lower, scale * count, scale * upper
 
     def band_quantile(self, t: Array, level: float) -> float:
         """The z that holds at all the increasing times `t` at once, by the tube formula.

@@ -9,6 +9,7 @@ from scipy import integrate, stats
 import hazardlib as hl
 from hazardlib.densities.exact import exact_scores
 from hazardlib.densities.pilots import marked_cells
+from hazardlib.intervals import Uncertainty
 from hazardlib.kernels import KERNELS
 
 SEXTIC = KERNELS["sextic"]
@@ -267,6 +268,31 @@ def test_intervals_cover_for_filtered_records():
         lower, upper = hl.density(filtered(400, seed), bandwidth=1.2).interval(t)
         covered.append((lower <= GAMMA.pdf(t)) & (GAMMA.pdf(t) <= upper))
     assert 0.92 < np.mean(covered) < 0.995
+
+
+def test_with_complete_data_the_pilot_adds_nothing_to_the_limits():
+    fit = hl.density(hl.Lifetimes(np.random.default_rng(7).exponential(size=60)), bandwidth=0.4)
+    t = np.linspace(*fit.support, 50)
+    plain = Uncertainty(fit._regression, fit._kernel, fit.bandwidth).limits(t, 1.96)
+    assert (plain[0] == 0).any() and (plain[0] > 0.1).any()
+    np.testing.assert_allclose(fit._uncertainty.limits(t, 1.96), plain, rtol=1e-6)
+
+
+def test_the_pilot_widens_the_limits_and_leaves_zero_where_no_event_is_near():
+    deaths, exposure = [3] * 5 + [5, 8, 1, 0, 0, 0, 0, 0, 2, 9], [30] * 5 + [500] * 10
+    fit = hl.density(hl.LifeTable(range(16), deaths, exposure), bandwidth=2)
+    t = np.array([6.5, 10.5])
+    lower, upper = fit.interval(t)
+    plain = Uncertainty(fit._regression, fit._kernel, 2).limits(t, stats.norm.isf(0.025))
+    assert 0 < lower[0] < plain[0][0] and upper[0] > plain[1][0]
+    assert lower[1] == 0 and upper[1] == pytest.approx(plain[1][1]) and upper[1] > 0
+
+
+def test_with_countless_later_events_the_limits_are_the_pilots_alone():
+    exposure = np.r_[[30] * 5, [1e9] * 10]
+    fit = hl.density(hl.LifeTable(range(16), 0.1 * exposure, exposure), bandwidth=2)
+    error = stats.norm.isf(0.025) * np.sqrt(5 * 3 / (30 * 27))  # Greenwood's, from five cells
+    np.testing.assert_allclose(fit.interval(10), 0.1 * np.exp([-1 - error, -1 + error]), rtol=1e-3)
 
 
 def test_it_is_used_like_a_hazard_fit():

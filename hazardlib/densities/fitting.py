@@ -21,8 +21,6 @@ from hazardlib.selection.result import Selection
 from hazardlib.selection.search import minimise
 from hazardlib.selection.validation import METHODS, Weight, cross_validate, search_limits
 
-MAX_EXACT_SEARCH_RECORDS = 2_000  # the time grows with the square of their number
-
 
 def density(
     data: Data,
@@ -147,7 +145,8 @@ def _exact_records(data: Data, bandwidth: float | str | Selection, side: str | N
         raise InputError("exact=True is not offered with 'bo' or side='best'. Leave it out.")
     if isinstance(bandwidth, str):
         mend = "Choose on cells, and pass bandwidth=hl.density(data).selection."
-        limits.enforce(len(data), MAX_EXACT_SEARCH_RECORDS, "records in an exact search", mend)
+        most = limits.MAX_EXACT_SEARCH_RECORDS
+        limits.enforce(len(data), most, "records in an exact search", mend)
     return data
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hazardlib.binning import Data
 from hazardlib.checks import Array
-from hazardlib.cumulative import StepEstimate, kaplan_meier
+from hazardlib.cumulative import StepEstimate, cell_means, kaplan_meier
 from hazardlib.engine.regression import Regression, divide
 from hazardlib.errors import DataWarning, warn
 from hazardlib.lifetimes import Lifetimes
@@ -43,14 +43,11 @@ def marked_cells(
         mark = cell_survival(divide(table.occurrences, table.at_risk), pilot)
         return Regression.of(table, mark=mark, weighting=weighting)
     curve = kaplan_meier(data)
-    # Both running totals take the events in order of time, so they meet at each cell's last event.
-    counted = np.cumsum(curve.events) - curve.events / 2
-    cells = np.searchsorted(np.cumsum(table.occurrences), counted).clip(max=len(table) - 1)
     survival = record_survival(curve, curve.times, pilot)
     if weighting == "ramlau_hansen":  # divide by the event's own risk set, not the cell's average
-        survival = survival * table.at_risk[cells] / curve.at_risk
-    total, events = (np.bincount(cells, curve.events * s, len(table)) for s in (survival, 1))
-    mark = divide(total.astype(float), events.astype(float), np.nan)
+        mark = table.at_risk * cell_means(curve, survival / curve.at_risk, table)
+    else:
+        mark = cell_means(curve, survival, table)
     mark = np.where(np.isnan(mark), record_survival(curve, table.midpoints), mark)
     return Regression.of(table, mark=mark, weighting=weighting)
 

@@ -21,11 +21,17 @@ class _WithPilot(Uncertainty):
     excess: StepEstimate
 
     def limits(self, t: Array, z: float) -> tuple[Array, Array]:
-        lower, upper = super().limits(t, z)
-        centre = np.sqrt(lower * upper)
-        spread = np.sqrt(self.excess(np.minimum(t, self.excess.support[1])))
-        upper = centre + np.hypot(upper - centre, centre * np.expm1(np.minimum(z * spread, 50)))
-        return centre * centre / upper, upper
+        """On each side, the two errors of the logarithm add in squares."""
+        lower, centre, upper = self._limits_and_centre(t, z)
+        pilot = np.minimum(z * np.sqrt(self.excess(np.minimum(t, self.excess.support[1]))), 50)
+
+        def widening(smaller: Array, larger: Array) -> Array:
+            """exp(hypot(count, pilot) - count), in a form that is 1 where `smaller` is 0."""
+            with np.errstate(divide="ignore", invalid="ignore"):
+                count = np.where(smaller > 0, np.log(larger) - np.log(smaller), np.inf)
+            return np.exp(divide(pilot**2, np.hypot(count, pilot) + count))
+
+        return lower / widening(lower, centre), upper * widening(centre, upper)
 
 
 class DensityFit(KernelFit):

@@ -31,8 +31,6 @@ from hazardlib.transformation.envelopes import VisualTest, VisualTests, allowed_
 CELLS_FOR_RECORDS = 100
 DEFAULT_WINDOW = 0.25  # of the transformed range
 FEWEST_AT_RISK = 10
-MAX_CELLS = 2_000  # every simulation smooths them twice
-MAX_SIMULATIONS = 10_000
 
 
 def visual_tests(
@@ -189,7 +187,9 @@ def _cells(data: Data, model: HazardModel) -> LifeTable:
     start, end = observed_range(table)
     if (start, end) != (table.edges[0], table.edges[-1]):
         table = table.between(start, end)
-    limits.enforce(len(table), MAX_CELLS, "cells in a visual test", "Merge cells.")
+    limits.enforce(
+        len(table), limits.MAX_VISUAL_TEST_CELLS, "cells in a visual test", "Merge cells."
+    )
     transform(table, model)  # raises if the model does not cover the table
     return table
 
@@ -228,7 +228,8 @@ def _bandwidth(
 
 def _check_simulations(simulations: int, level: float) -> None:
     checks.whole(simulations, "simulations", least=9)
-    limits.enforce(simulations, MAX_SIMULATIONS, "simulations", "A few hundred are enough.")
+    most = limits.MAX_VISUAL_TEST_SIMULATIONS
+    limits.enforce(simulations, most, "simulations", "A few hundred are enough.")
     if not allowed_outside(level, simulations):
         raise InputError(
             f"simulations={simulations} are too few for level={level:g}. "
