@@ -233,8 +233,12 @@ ERRATA: list[Entry] = [
         "The published results probably use another pilot",
         printed="The pilot at $s$ comes from the side chosen at $t$.",
         correction="The pilot at $s$ comes from the side chosen at $s$.",
-        evidence="Both are sound estimators. The second gives the values that the authors' R "
-        "package returns, and so this library uses it.",
+        evidence="The second gives the values that the authors' R package returns, and so this "
+        "library uses it. It has a cost: its pilot's bias jumps where the side changes, and the "
+        "correction cannot remove a jump. In the very large samples of the asymptotics chapter, "
+        "BO's bandwidth is then 23% too narrow. That is apart from a short cut in the "
+        "cross-validation score, which keeps the left-out event in the pilot and makes its "
+        "bandwidth 10% too narrow there. DO shows neither fault.",
         certain=False,
     ),
     Erratum(
