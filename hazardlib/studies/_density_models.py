@@ -51,6 +51,9 @@ class Mixture:
 
     @cached_property
     def filtering(self) -> Sampling:
+        return self.filtered(CENSORED, TRUNCATED)
+
+    def filtered(self, censored_share: float, truncated_share: float) -> Sampling:
         """Uniform censoring and entry, whose upper ends give the shares asked for."""
         survival = self.survival(_TIMES)
 
@@ -60,7 +63,7 @@ class Mixture:
             present = survival * watched
             seen = np.trapezoid(present, entered)
             censored = -np.trapezoid(survival * entered, watched) + present[-1]
-            return [censored / seen - CENSORED, 1 - seen - TRUNCATED]
+            return [censored / seen - censored_share, 1 - seen - truncated_share]
 
         mean = np.mean(self.means)
         ends = np.exp(optimize.fsolve(gaps, np.log([4 * mean, mean / 3]))).round(3)
