@@ -156,7 +156,7 @@ class Results:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """A row for each scenario and measure: the labels, `measure`, `value` and `se`."""
+        """A row for each scenario and measure, with the labels, `measure`, `value` and `se`."""
         scenarios = self.study.scenarios
         labels = dict.fromkeys(name for scenario in scenarios for name in scenario.labels)
         rows = [

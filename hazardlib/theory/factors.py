@@ -84,7 +84,8 @@ def rho(
 
     Returns
     -------
-    The exact fifth or ninth root of a fraction.
+    sympy.Expr
+        The exact fifth or ninth root of a fraction.
 
     Examples
     --------
@@ -140,8 +141,9 @@ def psi(
 
     Returns
     -------
-    An exact fraction for "cv" and "plugin". The others are long polynomials in an irrational
-    rho, and come as 15 correct digits.
+    sympy.Expr
+        An exact fraction for "cv" and "plugin". The others are long polynomials in an irrational
+        rho, and come as 15 correct digits.
 
     Examples
     --------
