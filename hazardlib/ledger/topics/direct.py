@@ -60,6 +60,8 @@ def simulated_cell(model: str, cell: Any) -> Computed:
     else:
         fixed = f"the fixed bandwidth {bandwidth:.3g} gives the printed MSE, with sd {sd:.3g}"
     cause = f"the printed rule has no minimum, so this is the library's local rule; {fixed}"
+    if cell.estimator == "ruppert_cline":
+        cause += "; the paper does not give this estimator's second bandwidth"
     return Computed(value, se=float(np.hypot(se, spread / PRINTED_REPLICATES**0.5)), cause=cause)
 
 
