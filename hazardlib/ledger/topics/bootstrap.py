@@ -79,7 +79,7 @@ ENTRIES: list[Entry] = [
     _certain(
         "Section 5",
         "The pilot bandwidths have the wrong sign in their exponent",
-        printed=r"$g = [\int K''^2 \, d_K^{-1} \hat a^{-1} n^{-1}]^{-1/7}$.",
+        printed=r"In the version read, $g = [\int K''^2 \, d_K^{-1} \hat a^{-1} n^{-1}]^{-1/7}$.",
         correction="The exponent is $+1/7$.",
         evidence="As printed, $g$ grows with $n$, and has the unit of a rate and not of a time.",
     ),
@@ -106,7 +106,8 @@ ENTRIES: list[Entry] = [
     _certain(
         "Section 5",
         "The binned integrated squared error lacks two factors and a square",
-        printed=r"$\delta \sum \hat r^2 w - 2 \sum \hat r\, r_0 w + \sum r_0 w$.",
+        printed="In the version read, "
+        r"$\delta \sum \hat r^2 w - 2 \sum \hat r\, r_0 w + \sum r_0 w$.",
         correction=r"$\delta \sum (\hat r - r_0)^2 w$.",
         evidence=r"The printed form is not zero when $\hat r = r_0$.",
     ),
@@ -129,14 +130,14 @@ ENTRIES: list[Entry] = [
     _certain(
         "Section 2.3",
         "The weight in equation 2 is taken at the wrong time",
-        printed="$w(X_i^0)$.",
+        printed="In the version read, $w(X_i^0)$.",
         correction="$w(X_i)$, as in section 4.2.",
         evidence=r"$X_i^0$ is not always observed. No number changes, as $\Delta_i$ multiplies it.",
     ),
     _certain(
         "Section 3.1",
         "The plan SC would censor every record",
-        printed=r"$\Delta_i^* = 1\{X_i^{0*} = Z_i^*\}$.",
+        printed=r"In the version read, $\Delta_i^* = 1\{X_i^{0*} = Z_i^*\}$.",
         correction=r"$\Delta_i^* = 1\{X_i^{0*} \le Z_i^*\}$, paired with the minimum $X_i^*$.",
         evidence="Two independent draws from densities are equal with probability zero.",
     ),
@@ -153,14 +154,15 @@ ENTRIES: list[Entry] = [
     _certain(
         "Section 4.3",
         "The density estimator divides by the bandwidth twice",
-        printed=r"$\hat f_h(x) = (nh)^{-1} \sum K_h(x - X_i)$.",
+        printed=r"In the version read, $\hat f_h(x) = (nh)^{-1} \sum K_h(x - X_i)$.",
         correction=r"$\hat f_h(x) = n^{-1} \sum K_h(x - X_i)$.",
         evidence="$K_h$ holds a factor $1/h$ already, so the printed form integrates to $1/h$.",
     ),
     _certain(
         "Section 4.3",
         "Three symbols in and before equation 9 are garbled",
-        printed="A denominator is 2, the outer sum runs over $k$, and $M_1 = q_1/\\delta$.",
+        printed="In the version read, a denominator is 2, the outer sum runs over $k$, and "
+        "$M_1 = q_1/\\delta$.",
         correction=r"They are $(1 - \hat F)^2$, $z$ and $g_1/\delta$.",
         evidence="Compare equation 5. These may well be faults of the text recognition.",
     ),
