@@ -56,7 +56,7 @@ def summarise(figure: Figure) -> str:
     for number, ax in enumerate(figure.axes, 1):
         if ax.get_label() != "<colorbar>":
             lines.append(f"axes {number}: {ax.get_ylabel()!r} against {ax.get_xlabel()!r}")
-            lines += [f"  {kind}: {_describe(x)}; {_describe(y)}" for kind, x, y in _drawn(ax)]
+            lines += [f"  {kind}: {describe(x)}; {describe(y)}" for kind, x, y in _drawn(ax)]
     return "\n".join(lines)
 
 
@@ -77,7 +77,7 @@ def _drawn(ax: Axes) -> Iterator[tuple[Any, ...]]:
         yield "image", image.get_extent(), image.get_array()
 
 
-def _describe(values: Any) -> str:
+def describe(values: Any) -> str:
     """The range, the mean, and a mean that leans on the later values, to notice a reordering."""
     flat: Array = np.ma.filled(np.ma.asarray(values, float), np.nan).ravel()
     flat = flat[np.isfinite(flat)]
