@@ -2,7 +2,6 @@
 
 import warnings
 from inspect import currentframe
-from pathlib import Path
 
 
 class InputError(ValueError):
@@ -23,8 +22,7 @@ class BandwidthWarning(HazardlibWarning):
 
 def warn(message: str, category: type[HazardlibWarning]) -> None:
     """Warn at the first line outside the library, which is the one a user can change."""
-    package = Path(__file__).parent
     frame, level = currentframe(), 1
-    while frame is not None and package in Path(frame.f_code.co_filename).parents:
+    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

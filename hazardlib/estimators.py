@@ -11,6 +11,7 @@ from hazardlib.checks import Array
 from hazardlib.engine import pointwise, sweep
 from hazardlib.engine.continuous import ContinuousRegression
 from hazardlib.engine.regression import Regression, divide
+from hazardlib.engine.sides import RicherSide
 from hazardlib.fit import Fit
 from hazardlib.intervals import Uncertainty, normal_quantile
 from hazardlib.kernels import Kernel, roughness
@@ -95,7 +96,7 @@ class KernelFit(Fit):
     def _sides(self, t: Array) -> pointwise.Side:
         if self._side != "best":
             return self._side
-        return sweep.left_is_richer(self._regression, t, self.bandwidth, self._side_by)
+        return RicherSide(self._regression, self._side_by).at(t, self.bandwidth)
 
     def _moments(self, t: Array) -> Array:
         """The denominator's moments of order 0, 1 and 2."""

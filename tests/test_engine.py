@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 import hazardlib as hl
 from hazardlib.engine import pointwise, sweep
 from hazardlib.engine.regression import Regression
+from hazardlib.engine.sides import RicherSide
 from hazardlib.kernels import KERNELS
 
 R = json.loads((Path(__file__).parent / "data" / "dovalidation-values.json").read_text())
@@ -60,15 +61,29 @@ def test_scores_and_estimates_match_the_oracle(shape, estimator, side):
 
 
 @pytest.mark.parametrize("kernel", KERNELS.values())
-@pytest.mark.parametrize("side", [None, "left", "right"])
+@pytest.mark.parametrize("side", sweep.SIDES)
 def test_long_windows_match_the_pointwise_route_in_a_thin_tail(kernel, side):
-    cells = Regression.of(oracle.random_table(3, cells=3001, steep=True, holes=True))
-    bandwidths = np.array([513.0, 700.5, 1900.0, 3000.0, 9000.0])
-    found = sweep.estimates(cells, bandwidths, kernel, side=side)
-    x, some = cells.positions, np.r_[0:2990:37, 2990:3001]
-    for b, row in zip(bandwidths, found):
-        expected = pointwise.smooth(x, cells.numerator, cells.denominator, x[some], b, kernel, side)
+    cells = Regression.of(oracle.random_table(3, cells=4501, steep=True, holes=True))
+    bandwidths = np.array([64.0, 64.4, 65.0, 513.0, 700.5, 1900.0, 4500.0, 9000.0])
+    together = sweep.estimates(cells, bandwidths, kernel, side=side)
+    x, some = cells.positions, np.r_[0:4490:97, 4490:4501]
+    for b, row in zip(bandwidths, together):
+        (alone,) = sweep.estimates(cells, np.array([b]), kernel, side=side)
+        used = RicherSide(cells, "exposure").at(x[some], b) if side == "best" else side
+        expected = pointwise.smooth(x, cells.numerator, cells.denominator, x[some], b, kernel, used)
         assert_allclose(row[some], expected, 1e-7)
+        assert_allclose(alone[some], expected, 1e-7)
+
+
+@pytest.mark.parametrize("side_by", sweep.SIDE_BY)
+@pytest.mark.parametrize("steep", [False, True])
+@pytest.mark.parametrize("cells", [64, 128, 231])
+def test_best_side_scores_match_the_oracle_on_longer_tables(cells, steep, side_by):
+    table = oracle.random_table(cells, cells=cells, steep=steep, holes=True)
+    bandwidths = [9.5, 63.9, 64.2, 64.7, 130.0, 200.0, 400.0]
+    options = {"estimator": "mbc", "kernel": "sextic", "side": "best", "side_by": side_by}
+    expected = [oracle.score(table, b, weight="exposure", **options) for b in bandwidths]
+    assert_allclose(hl.cv_score(table, bandwidths, **options), expected, 1e-7)
 
 
 @pytest.mark.parametrize("estimator", ["local_constant", "ramlau_hansen", "local_linear"])

@@ -5,13 +5,11 @@ times the denominator, and of k and k v times the numerator. Lag 0 is on neither
 No FFT is used: its rounding error is that of the largest cell, which swamps a thin tail.
 """
 
-from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.polynomial import chebyshev
 
 from hazardlib.checks import Array
@@ -19,11 +17,12 @@ from hazardlib.engine.pointwise import REACH
 from hazardlib.engine.regression import Regression
 from hazardlib.kernels import Kernel
 
-Moments = list[Array]  # a0, a1, a2, n0, n1, each with a row for each bandwidth
+Wanted = dict[str, slice]  # for "left", "right" or both, the cells at which to compute
+BySide = dict[str, Array]  # by side: a0, a1, a2, n0, n1, by bandwidth and cell; unset elsewhere
 
 
 class MomentSums(Protocol):
-    def __call__(self, denominator: Array, numerator: Array, sides: Sequence[str]) -> list[Moments]:
+    def __call__(self, denominator: Array, numerator: Array, wanted: Wanted) -> BySide:
         """The moments of each side. A measure has one row, or a row for each bandwidth."""
 
 
@@ -42,10 +41,11 @@ def _powers(v: Array, kernel: Kernel) -> Array:
     return result
 
 
-def _slide(values: Array, count: int, step: int, width: int) -> Array:
-    """A view of `count` stretches of the last axis, each `width` long and `step` after the last."""
+def slide(values: np.ndarray, start: int, count: int, step: int, width: int) -> np.ndarray:
+    """A view of `count` stretches of a contiguous array's last axis, each `step` after the last."""
     *outer, inner = values.strides
-    return as_strided(values, (*values.shape[:-1], count, width), (*outer, step * inner, inner))
+    shape, strides = (*values.shape[:-1], count, width), (*outer, step * inner, inner)
+    return np.ndarray(shape, values.dtype, values, start * inner, strides)
 
 
 @cache
@@ -70,62 +70,73 @@ class _EqualCells:
         long = min(bandwidths.min(), cells) > 320 and cells > 1000
         block = min(16 * round(np.sqrt(min(reach, cells / 2)) / 14 + 0.5), 1024) if long else 16
         self.cells, self.block, self.blocks = cells, block, -(-cells // block)
+        self.count = len(bandwidths)
         # Stay clear of the end of the window, where nodes would lose the relative accuracy.
         self.far = int(min(bandwidths.min() / block - 1.25, self.blocks - 1)) if long else 0
         end = min(reach + block, self.blocks * block)
         self.length = (self.blocks + -(-end // block)) * block
-        if self.far:
-            stretches = [(0, block), ((self.far + 1) * block, end)]
-        else:  # a later stretch is skipped for the cells whose data end before it
-            stretches = list(pairwise([*range(0, max(end - 64, 1), 160), end]))
-        scale = 1 / bandwidths[:, None]
-        self.direct = []
-        for start, stop in stretches:
-            if start < stop:
-                by_lag = _powers(np.arange(start - block + 1, stop) * scale, kernel)
-                hankel = _slide(by_lag, stop - start, 1, block).swapaxes(1, 2)
-                self.direct.append((start, hankel.reshape(len(scale), stop - start, -1)))
+        scale, self.direct = 1 / bandwidths[:, None], []
+        for first, last in [(0, block), ((self.far + 1) * block, end)] if self.far else [(0, end)]:
+            by_lag = _powers(np.arange(first - block + 1, last) * scale, kernel)
+            # In stretches, because a later one is skipped for the cells whose data end before it.
+            cuts = [first] if self.far else range(0, max(end - 64, 1), 160)
+            for start, stop in pairwise([*cuts, last]):
+                if start < stop:
+                    hankel = slide(by_lag, start - first, stop - start, 1, block).swapaxes(1, 2)
+                    self.direct.append((start, hankel.reshape(len(scale), stop - start, -1)))
         if self.far:
             nodes, self.spread = _interpolation(block, 2 * kernel.power + 3)
             lags = block * np.arange(1, self.far + 1)[:, None, None] + nodes[:, None] - nodes
             between = _powers(lags.reshape(-1, len(nodes)) * scale[..., None], kernel)
             self.between_nodes = between.swapaxes(1, 2).reshape(len(scale), -1, 3 * len(nodes))
 
-    def __call__(self, denominator: Array, numerator: Array, sides: Sequence[str]) -> list[Moments]:
-        sums = [*self._sums(denominator, 3, sides), *self._sums(numerator, 2, sides)]
-        return [
-            [moment[i, :, :: -1 if side == "left" else 1] for moment in sums]
-            for i, side in enumerate(sides)
-        ]
+    def __call__(self, denominator: Array, numerator: Array, wanted: Wanted) -> BySide:
+        m, block, halves = self.cells, self.block, {}
+        for side, cells in wanted.items():
+            step = 1 if side == "left" else -1
+            start, stop = cells.start, cells.stop
+            if side == "right":
+                start, stop = m - stop, m - start
+            first, end = start // block, -(-stop // block)
+            sums = np.empty((5, self.count, self.blocks, block))
+            for measure, target in (denominator, sums[:3]), (numerator, sums[3:]):
+                padded = np.zeros((len(measure), self.length))
+                padded[:, :m] = measure[:, ::step]
+                if first < end:
+                    total = self._sums(padded, first, end, len(target))
+                    target[:, :, ::step][:, :, first:end] = total[..., ::-step]
+            sums = sums.reshape(5, self.count, -1)
+            halves[side] = sums[..., :m] if step == 1 else sums[..., -m:]
+        return halves
 
-    def _sums(self, measure: Array, orders: int, sides: Sequence[str]) -> Array:
-        """Indexed by order, side, bandwidth and cell, the cells from last to first."""
-        block, padded = self.block, np.zeros((len(measure), len(sides), self.length))
-        for i, side in enumerate(sides):
-            padded[:, i, : self.cells] = measure[:, :: 1 if side == "left" else -1]
+    def _sums(self, data: Array, first: int, end: int, orders: int) -> Array:
+        """Indexed by order, bandwidth, block, and place in the block from last to first."""
+        block = self.block
         total, *others = (
-            _product(padded[..., start:], self.blocks - start // block, block, hankel, orders)
+            _product(data, first * block + start, count, block, hankel, orders)
             for start, hankel in self.direct
+            if (count := min(end, self.blocks - start // block) - first) > 0
         )
         if self.far:
             nodes = self.spread.shape[1]
-            at_nodes = (padded.reshape(-1, block) @ self.spread).reshape(*padded.shape[:2], -1)
-            far = _product(at_nodes[..., nodes:], self.blocks, nodes, self.between_nodes, orders)
+            at_nodes = (data.reshape(-1, block) @ self.spread).reshape(len(data), -1)
+            far = _product(
+                at_nodes, (first + 1) * nodes, end - first, nodes, self.between_nodes, orders
+            )
             others.append(
                 (far.reshape(-1, nodes) @ self.spread[::-1].T.copy()).reshape(total.shape)
             )
         for other in others:
             total[:, : other.shape[1]] += other
-        total = total.reshape(len(total), self.blocks, len(sides), orders, block)[:, ::-1]
-        total = total.transpose(3, 2, 0, 1, 4).reshape(orders, len(sides), len(total), -1)
-        return total[..., -self.cells :]
+        return total.reshape(len(total), -1, orders, block).transpose(2, 0, 1, 3)
 
 
-def _product(values: Array, blocks: int, step: int, matrix: Array, orders: int) -> Array:
-    """Rows for each block and side, and columns for each order and place in the block."""
-    width = matrix.shape[1]
-    rows = np.ascontiguousarray(_slide(values, blocks, step, width).swapaxes(1, 2))
-    return rows.reshape(len(values), -1, width) @ matrix[..., : orders * step]
+def _product(
+    values: Array, start: int, blocks: int, step: int, matrix: Array, orders: int
+) -> Array:
+    """Rows for each block, and columns for each order and place in the block."""
+    rows = np.ascontiguousarray(slide(values, start, blocks, step, matrix.shape[1]))
+    return rows @ matrix[..., : orders * step]
 
 
 class _UnequalCells:
@@ -136,11 +147,11 @@ class _UnequalCells:
     def __init__(self, positions: Array, bandwidths: Array, kernel: Kernel) -> None:
         self.positions, self.bandwidths, self.kernel = positions, bandwidths, kernel
 
-    def __call__(self, denominator: Array, numerator: Array, sides: Sequence[str]) -> list[Moments]:
+    def __call__(self, denominator: Array, numerator: Array, wanted: Wanted) -> BySide:
         measures = np.stack([denominator, numerator], axis=-1)
-        return [self._side(measures, 1 if side == "left" else -1) for side in sides]
+        return {side: self._side(measures, 1 if side == "left" else -1) for side in wanted}
 
-    def _side(self, measures: Array, direction: int) -> Moments:
+    def _side(self, measures: Array, direction: int) -> Array:
         x, measures = direction * self.positions[::direction], measures[:, None, ::direction]
         sums = np.empty((len(self.bandwidths), 3, len(x), 2))
         ends = np.searchsorted(x, x + self.bandwidths.max(), side="right")
@@ -151,4 +162,4 @@ class _UnequalCells:
             powers = _powers((x[within] - x[band, None]) * scale, self.kernel)
             sums[:, :, band] = powers @ np.ascontiguousarray(measures[:, :, within])
         sums = sums[:, :, ::direction]
-        return [*sums[..., 0].swapaxes(0, 1), *sums[:, :2, :, 1].swapaxes(0, 1)]
+        return np.concatenate([sums[..., 0].swapaxes(0, 1), sums[:, :2, :, 1].swapaxes(0, 1)])

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from hazardlib.checks import Array, Mask
+from hazardlib.checks import Array
 from hazardlib.engine import pointwise
-from hazardlib.engine.moments import Moments, MomentSums, moment_sums
+from hazardlib.engine.moments import MomentSums, moment_sums
 from hazardlib.engine.pointwise import Indices, Side
+from hazardlib.engine.pyramid import Pyramid
 from hazardlib.engine.regression import Regression, divide
-from hazardlib.engine.widening import WideningWindows
+from hazardlib.engine.sides import Halves, RicherSide, cells_wanted
 from hazardlib.kernels import Kernel
 
 ESTIMATORS = ("local_constant", "ramlau_hansen", "local_linear", "mbc")
@@ -51,22 +53,26 @@ def sweep(
     # to the system, which can otherwise take a third of the time. The block is never touched.
     np.empty(1 << 21)
     order = np.argsort(bandwidths)
-    size = max(_GROUP // len(regression) // (1 if regression.spacing else 4), 1)
-    halves = [str(sides[0])] if list(sides) in (["left"], ["right"]) else ["left", "right"]
-    widening = None
-    if regression.spacing and min(size, len(order)) > 4:
-        widening = WideningWindows(regression, regression.spacing, kernel, halves)
+    bandwidths = bandwidths[order]
+    pyramid, richer = None, RicherSide(regression, side_by) if "best" in sides else None
+    if regression.spacing and len(bandwidths) > 4:
+        pyramid = Pyramid(regression, bandwidths / regression.spacing, kernel)
     measures = regression.denominator[None], regression.numerator[None]
-    for start in range(0, len(order), size):
-        rows = order[start : start + size]
+    for rows in _groups(regression, len(order), pyramid):
         group = _Group(regression, bandwidths[rows], kernel)
+        chosen: list[Side] = [
+            richer.at_cells(group.bandwidths) if richer and side == "best" else side
+            for side in sides
+        ]
+        wanted = cells_wanted(chosen[0] if len(chosen) == 1 else None, len(regression))
         with np.errstate(all="ignore"):
-            moments = widening(group.bandwidths) if widening else group.sums(*measures, halves)
+            sums = pyramid(rows, wanted) if pyramid else group.sums(*measures, wanted)
+            halves = Halves(sums, wanted, *measures)
             results = [
-                group.estimate(dict(zip(halves, moments)), estimator, side, side_by)
-                for side in sides
+                group.estimate(halves.join(side, spend=len(sides) == 1), estimator, side)
+                for side in chosen
             ]
-        yield rows, results
+        yield order[rows], results
 
 
 def estimates(
@@ -84,36 +90,14 @@ def estimates(
     return values
 
 
-def left_is_richer(
-    regression: Regression, at: Array, bandwidth: Array | float, side_by: str
-) -> Mask:
-    """Whether the left window, after t, holds at least as much as the right one."""
-    x, totals = regression.positions, _running_totals(regression, side_by)
-    (first, last), (start, stop) = (pointwise.bounds(x, at, bandwidth, s) for s in SIDES[1:3])
-    return _at_least(totals[last] - totals[first], totals[stop] - totals[start])
-
-
-def _running_totals(regression: Regression, side_by: str) -> np.ndarray:
-    """In integers, so that a thin tail's totals are not lost in those of the cells before it."""
-    amounts = getattr(regression, side_by)
-    units = np.rint(divide(amounts, amounts.sum()) * 2.0**62).astype(np.int64)
-    return np.concatenate([[0], np.cumsum(units)])
-
-
-def _at_least(left: np.ndarray, right: np.ndarray) -> Mask:
-    """With a slack of about 1e-9, so that rounding does not decide a tie."""
-    return left >= right - (right >> 30)
-
-
-def _combine(halves: dict[str, Moments], mass: Array, numerator: Array, side: Side) -> Moments:
-    """A side's moments, from those of the left and the right half of the window."""
-    if isinstance(side, str):
-        return halves[side]
-    left, right = halves["left"], halves["right"]
-    if side is not None:
-        return [np.where(side, *pair) for pair in zip(left, right)]
-    a0, a2, n0 = (left[j] + right[j] for j in (0, 2, 3))
-    return [a0 + mass, right[1] - left[1], a2, n0 + numerator, right[4] - left[4]]
+def _groups(regression: Regression, count: int, pyramid: Pyramid | None) -> Iterator[slice]:
+    """Cut the sorted bandwidths into groups that are computed together."""
+    size = max(_GROUP // len(regression) // (1 if regression.spacing else 4), 1)
+    changes = (np.diff(pyramid.covered).nonzero()[0] + 1).tolist() if pyramid else []
+    for first, end in pairwise([0, *changes, count]):
+        parts = max(round((end - first) / size), 1)
+        cuts = [first + (end - first) * part // parts for part in range(parts + 1)]
+        yield from starmap(slice, pairwise(cuts))
 
 
 class _Group:
@@ -124,28 +108,14 @@ class _Group:
     def sums(self) -> MomentSums:
         return moment_sums(self.regression, self.bandwidths, self.kernel)
 
-    def estimate(
-        self, halves: dict[str, Moments], estimator: str, name: str | None, side_by: str
-    ) -> Estimates:
+    def estimate(self, moments: Array, estimator: str, side: Side) -> Estimates:
         measures = self.regression.denominator[None], self.regression.numerator[None]
-        side = self._best(side_by) if name == "best" else name
-        moments = _combine(halves, *measures, side)
         if estimator in ("local_constant", "ramlau_hansen"):
             return self._constant(moments, side, estimator)
         linear = self._linear(moments, *measures, side, is_pilot=estimator != "local_linear")
         return self._corrected(linear.values, side) if estimator == "mbc" else linear
 
-    def _best(self, side_by: str) -> Mask:
-        x, spacing = self.regression.positions, self.regression.spacing
-        if spacing is None:
-            return left_is_richer(self.regression, x, self.bandwidths[:, None], side_by)
-        totals, m = _running_totals(self.regression, side_by), len(x)
-        reach = np.minimum(np.ceil(pointwise.REACH * self.bandwidths / spacing) - 1, m).astype(int)
-        padded = np.concatenate([np.zeros(m, int), totals, np.full(m, totals[-1])])
-        shifted = np.lib.stride_tricks.as_strided(padded, (2 * m + 2, m), padded.strides * 2)
-        return _at_least(shifted[m + 1 + reach] - totals[1:], totals[:-1] - shifted[m - reach])
-
-    def _constant(self, moments: Moments, side: Side, estimator: str) -> Estimates:
+    def _constant(self, moments: Array, side: Side, estimator: str) -> Estimates:
         a0, _, _, n0, _ = moments
         if estimator == "local_constant":
             own = divide(np.ones(1), a0, np.nan)
@@ -155,16 +125,17 @@ class _Group:
         return Estimates(n0 * own, own if side is None else None)
 
     def _linear(
-        self, moments: Moments, mass: Array, numerator: Array, side: Side, is_pilot: bool = False
+        self, moments: Array, mass: Array, numerator: Array, side: Side, is_pilot: bool = False
     ) -> Estimates:
         a0, a1, a2, n0, n1 = moments
-        product, level = a0 * a2, a2 * n0
-        determinant, top = product - a1 * a1, level - a1 * n1
+        product, level, determinant, top = a0 * a2, a2 * n0, a1 * a1, a1 * n1
+        np.subtract(product, determinant, out=determinant)
+        np.subtract(level, top, out=top)
         result = Estimates(top / determinant, a2 / determinant if side is None else None)
         suspect = determinant <= _CANCELLED * product
         if is_pilot:  # whether a pilot is exactly zero decides where the correction is defined
             suspect |= np.abs(top) < 1e-9 * np.abs(level)
-        self._repair(result, np.flatnonzero(suspect), mass, numerator, side)
+        self._repair(result, suspect.ravel().nonzero()[0], mass, numerator, side)
         return result
 
     def _repair(
@@ -200,7 +171,7 @@ class _Group:
         """The pilot at a cell comes from that cell's side, and keeps the event that is left out."""
         pilot = np.where(np.isnan(linear), 0, linear)
         measures = pilot * pilot * self.regression.denominator, pilot * self.regression.numerator
-        names = [side] if isinstance(side, str) else ["left", "right"]
-        halves = dict(zip(names, self.sums(*measures, names)))
-        factor, own = self._linear(_combine(halves, *measures, side), *measures, side)
+        wanted = cells_wanted(side, len(self.regression))
+        moments = Halves(self.sums(*measures, wanted), wanted, *measures).join(side)
+        factor, own = self._linear(moments, *measures, side)
         return Estimates(linear * factor, None if own is None else linear * own * pilot)

@@ -14,6 +14,7 @@ from hazardlib.binning import Data, as_table
 from hazardlib.checks import Array
 from hazardlib.engine.moments import moment_sums
 from hazardlib.engine.regression import Regression, divide
+from hazardlib.engine.sides import Halves, cells_wanted
 from hazardlib.engine.sweep import estimates
 from hazardlib.errors import InputError
 from hazardlib.kernels import Kernel, get_kernel, roughness
@@ -138,10 +139,8 @@ def local_linear_error(world: World, weights: Array, bandwidths: Array, kernel: 
     return np.where(defined @ weights > 0, errors @ weights, np.nan)
 
 
-def _moments(cells: Regression, bandwidths: Array, kernel: Kernel, measure: Array) -> list[Array]:
+def _moments(cells: Regression, bandwidths: Array, kernel: Kernel, measure: Array) -> Array:
     """Two-sided sums with K / K(0): three moments of `measure`, then two of the occurrences."""
-    sums = moment_sums(cells, bandwidths, kernel)
-    left, right = sums(measure[None], cells.occurrences[None], ("left", "right"))
-    even = [left[j] + right[j] for j in (0, 2, 3)]
-    odd = [right[j] - left[j] for j in (1, 4)]
-    return [even[0] + measure, odd[0], even[1], even[2] + cells.occurrences, odd[1]]
+    measures, wanted = (measure[None], cells.occurrences[None]), cells_wanted(None, len(cells))
+    sums = moment_sums(cells, bandwidths, kernel)(*measures, wanted)
+    return Halves(sums, wanted, *measures).join(None)
