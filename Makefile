@@ -27,8 +27,8 @@ ledger: $(READY)  ## regenerate data/ledger.csv and its two pages
 bench: $(READY)  ## print the speed ratios
 	$(BIN)/python benchmarks/speed.py
 
-pdf: $(READY)  ## the whole book as one PDF; needs Chromium or Chrome
-	$(BIN)/python tools/make_pdf.py
+pdf: book  ## the whole book as one PDF in _build; needs Chromium or Chrome
+	$(BIN)/python -m tools.make_pdf
 
 lab: $(READY)  ## open the chapters in JupyterLab
 	$(BIN)/jupyter lab chapters
