@@ -43,7 +43,7 @@ def numbers(values: ArrayLike, name: str) -> Array:
             "for example (end - start).dt.days."
         )
     floats = raw.astype(float) if raw.dtype.kind in "biuf" else _convert_one_by_one(raw, name)
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray):
         floats[np.ma.getmaskarray(values)] = np.nan
     return floats
 

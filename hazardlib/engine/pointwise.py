@@ -1,6 +1,7 @@
 """Kernel windows and local polynomial weights at any times, a block of times at once."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ REACH = 1 - 1e-9
 _BLOCK = 1 << 15  # numbers in a block: they stay in the cache
 
 
-class Window(NamedTuple):
+@dataclass(frozen=True)
+class Window:
     """For the times `rows`: the positions' `index`, u = (t - s) / b, and K(u), padded with 0."""
 
     rows: Indices
@@ -163,9 +165,10 @@ def varying_moments(
     measure, so this is for a few hundred cells.
     """
     at, blocks = np.tile(positions, len(bandwidths)), []
-    for rows, index, u, k in windows(positions, at, bandwidths.ravel(), kernel):
-        first = rows - rows % len(positions)
-        blocks.append((rows, first[:, None] + index, np.stack([k, k * u, k * u * u], axis=1)))
+    for window in windows(positions, at, bandwidths.ravel(), kernel):
+        rows, u, k = window.rows, window.u, window.k
+        index = (rows - rows % len(positions))[:, None] + window.index
+        blocks.append((rows, index, np.stack([k, k * u, k * u * u], axis=1)))
 
     def moments(measure: Array) -> Array:
         sums = np.empty((len(at), 3))

@@ -55,13 +55,13 @@ def minimise(
             "windows hold too few cells with data. Give wider candidates, finer cells or a number."
         )
     rivals = [_rivals(grid, curve) for curve in scores]
-    beside_jumps = np.outer(jumps, [1 - 1e-6, 1 + 1e-6]).ravel().clip(*between)
+    beside_jumps = np.outer(np.asarray(jumps), [1 - 1e-6, 1 + 1e-6]).ravel().clip(*between)
     for zoom in range(ZOOMS if candidates is None else 0):
         extra = np.r_[_zoom(grid, scores), beside_jumps if zoom == 0 else []]
         grid, order = np.unique(np.r_[grid, extra], return_index=True)
         scores = np.hstack([scores, np.atleast_2d(score(extra))])[:, order]
     names = list(curves or [method])
-    minima = {name: _minimum(grid, *found) for name, *found in zip(names, scores, rivals)}
+    minima = {name: _minimum(grid, scores[i], rivals[i]) for i, name in enumerate(names)}
     bandwidth = float(np.mean([minimum.bandwidth for minimum in minima.values()]))
     frame = pd.DataFrame(scores.T, pd.Index(grid, name="bandwidth"), names)
     return Selection(bandwidth, method, estimator, kernel.name, frame, minima, rescaling)
