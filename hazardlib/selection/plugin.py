@@ -149,7 +149,8 @@ def _integrals(cells: _Cells, pilot: float) -> tuple[float, float]:
 def _hazard_per_head(cells: _Cells, bandwidth: float) -> Array:
     """hazard / Y from pooled counts, so that a death in a nearly empty cell cannot swamp it."""
     values = np.zeros(len(cells.positions))
-    for rows, index, _, k in windows(cells.positions, cells.positions, bandwidth, PILOT_KERNEL):
+    for window in windows(cells.positions, cells.positions, bandwidth, PILOT_KERNEL):
+        rows, index, k = window.rows, window.index, window.k
         widths, occurrences, exposure = (dot(k, column[index]) for column in cells[1:4])
         values[rows] = (occurrences / exposure) * (widths / exposure)
     return values
@@ -163,7 +164,8 @@ def _second_derivative(cells: _Cells, pilot: float) -> Array:
     margin = min(pilot, 0.5)
     centres = np.clip(cells.positions, margin, 1 - margin)
     values = np.zeros(len(centres))
-    for rows, index, u, k in windows(cells.positions, centres, pilot, PILOT_KERNEL):
+    for window in windows(cells.positions, centres, pilot, PILOT_KERNEL):
+        rows, index, u, k = window.rows, window.index, window.u, window.k
         mass = k * cells.exposure[index]
         mass_sum = mass.sum(axis=1)
         line = u - divide(dot(mass, u), mass_sum)[:, None]
