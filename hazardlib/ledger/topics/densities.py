@@ -54,7 +54,8 @@ RESULTS = [
         verdict="The complete half mostly reproduces. The filtered half does not: its errors are "
         "larger, by a factor of over four at worst. The paper omits four settings. Here "
         "observation ends at 10, a density's range is its 99.9% quantile, 25% are censored and "
-        "10% truncated. The search is Brent's, as in the paper.",
+        "10% truncated. The search is Brent's, as in the paper. Six other readings of the "
+        "filtering, set out in the chapter, do not give the printed errors either.",
         compute=error,
     ),
     Table(

@@ -214,7 +214,7 @@ ERRATA: list[Entry] = [
         correction="None is possible: the left score has no interior minimum. The right score "
         "gives 4.90.",
         evidence="The rescaling constant is 0.5874, so 5.87 is what DO returns if both one-sided "
-        "searches stop at 10.",
+        "searches stop at 10. Here only the left one stops there, which gives 5.39.",
         certain=False,
     ),
 ]
