@@ -1,5 +1,6 @@
 """Re-execute chapters in place: all of them, or those named on the command line."""
 
+import base64
 import sys
 import time
 from pathlib import Path
@@ -29,6 +30,10 @@ def refresh(path: Path) -> None:
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
     nbformat.write(notebook, path)
+    if path.name == "index.ipynb":  # the README shows the front page's figure
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        image = next(output.data["image/png"] for output in outputs if "data" in output)
+        (CHAPTERS / "front-page.png").write_bytes(base64.b64decode(image))
 
 
 if __name__ == "__main__":
