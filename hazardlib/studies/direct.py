@@ -58,6 +58,24 @@ SAMPLES_PER_REPLICATE = {
 }
 ENOUGH_ON_TEST = 300
 ENOUGH_AT_FIXED = 750
+# Where those numbers leave an MSE with a standard error above 2%, all three are multiplied.
+# Of 50, one sample in 100,000 has a lone survivor at the third quartile, and a vast error.
+MULTIPLES = {
+    ("exponential", 50, 0.25): 1.5,
+    ("exponential", 50, 0.75): 4,
+    ("exponential", 50, 0.9): 1.5,
+    ("gamma(1/2)", 50, 0.75): 3,
+    ("gamma(1/2)", 50, 0.9): 2.2,
+    ("gamma(10)", 50, 0.75): 3,
+    ("gamma(10)", 50, 0.9): 1.8,
+    ("gamma(10)", 200, 0.25): 1.5,
+    ("gamma(10)", 200, 0.75): 1.5,
+    ("weibull(1/2)", 50, 0.75): 3,
+    ("weibull(1/2)", 50, 0.9): 1.5,
+    ("weibull(1/2)", 200, 0.9): 1.5,
+    ("weibull(10)", 50, 0.25): 2,
+    ("weibull(10)", 50, 0.75): 3,
+}
 
 
 def _point(scenario: Scenario) -> tuple[float, float]:
@@ -78,13 +96,17 @@ def _power_sums(errors: Array) -> Array:
 
 def replicate(scenario: Scenario, rng: np.random.Generator) -> dict[str, Any]:
     """Sums over a batch, of the error's powers 0, 1, 2 and 4 and of the chosen bandwidths."""
-    (t, truth), drawn = _point(scenario), scenario.settings["samples"]
+    t, truth = _point(scenario)
+    drawn, enough_on_test, enough_at_fixed = (
+        round(scenario.settings["multiple"] * number)
+        for number in (scenario.settings["samples"], ENOUGH_ON_TEST, ENOUGH_AT_FIXED)
+    )
     samples = scenario.hazard.distribution.rvs((drawn, scenario.size), random_state=rng)
     samples = samples[samples.max(axis=1) >= t]
     sums: dict[str, Any] = {"reached": len(samples) / drawn}
-    for axis, used in [(True, samples[:ENOUGH_ON_TEST]), (False, samples)]:
+    for axis, used in [(True, samples[:enough_on_test]), (False, samples)]:
         group = [estimator for estimator in ESTIMATORS if on_test(estimator) == axis]
-        batch = Batch(used[:ENOUGH_AT_FIXED], t, axis)
+        batch = Batch(used[:enough_at_fixed], t, axis)
         fixed = np.stack([batch.at_fixed(group, b) for b in _bandwidths(scenario, axis)], axis=1)
         chunks = np.array_split(used, -(-len(used) // CHUNK))
         local = np.concatenate([Batch(c, t, axis).by_local_rule(group) for c in chunks], axis=-1)
@@ -155,7 +177,7 @@ STUDY = Study(
             {"model": model, "n": n, "quantile": quantile},
             Hazard.from_distribution(lifetimes),
             n,
-            settings={"samples": samples},
+            settings={"samples": samples, "multiple": MULTIPLES.get((model, n, quantile), 1)},
         )
         for model, (_, lifetimes) in MODELS.items()
         for n, by_quantile in SAMPLES_PER_REPLICATE.items()

@@ -27,7 +27,7 @@ def asymptotic_cell(number: int, cell: Any) -> Computed:
     """The correct value. The paper's slips count as the cause only where they give its number."""
     row = _asymptotic(number).loc[tuple(cell[: cell._fields.index("printed")])]
     if Computed(row["as_printed"]).status(cell.printed) == "differs":
-        cause = f"misprint: the paper's own constants give {row['as_printed']:.3g}"
+        cause = f"misprint: with the paper's own R(K) of 3/10 it is {row['as_printed']:#.3g}"
     elif number == 4:
         cause = "the paper takes R(K) as 3/10 and drops a 2 from the density's second derivative"
     else:
