@@ -4,9 +4,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from hazardlib import checks
 from hazardlib.auto.cells import prepare
-from hazardlib.auto.members import corrected, wide_enough
+from hazardlib.auto.members import corrected, flat, wide_enough
 from hazardlib.auto.weights import HANDICAP, PRICE, deviance, dispersion, shares
 from hazardlib.binning import Data, checked_data
 from hazardlib.checks import Array
@@ -30,10 +32,10 @@ class AutoFit(Fit):
     members
         A row for each curve in the average: its clock, bandwidth, degrees of freedom, score and
         weight, averaged over the events. On log time the window widens as time goes on, and
-        the bandwidth given is the
-        half-width at the median event.
+        the bandwidth given is the half-width at the median event. The constant hazard is the
+        member on plain time whose bandwidth is infinite.
     bandwidth
-        The members' weighted geometric mean.
+        The members' weighted geometric mean, with the constant hazard counted as the widest.
     dispersion
         How many times Poisson's the variance from cell to cell was taken to be; at least 1.
     """
@@ -48,10 +50,10 @@ class AutoFit(Fit):
             for clock, grid in zip(clocks, grids)
         ]
         self.dispersion = min(dispersion(cells, f.curves[len(f.curves) // 3]) for f in found)
-        curves, freedom = (
-            np.vstack([f.curves for f in found]),
-            np.vstack([f.freedom for f in found]),
-        )
+        found.insert(1, flat(cells.occurrences, cells.exposure))
+        grids[0] = np.r_[grids[0], np.inf]
+        curves = np.vstack([f.curves for f in found])
+        freedom = np.vstack([f.freedom for f in found])
         names = [clock.name for clock, grid in zip(clocks, grids) for _ in grid]
         handicaps = np.array([HANDICAP[name] for name in names])
         scores = deviance(cells, curves) / self.dispersion + PRICE * freedom
@@ -63,16 +65,19 @@ class AutoFit(Fit):
             return np.vstack(rows)
 
         self._half_width = np.exp((weights * np.log(half_widths(cells.positions, 1))).sum(axis=0))
+        median = np.array([self._median])
         self.members = pd.DataFrame(
             {
                 "clock": names,
-                "bandwidth": half_widths(np.array([self._median]), WIDEST)[:, 0],
+                "bandwidth": half_widths(median, np.inf)[:, 0],
                 "freedom": freedom.sum(axis=1),
                 "score": scores.sum(axis=1) + handicaps,
                 "weight": weights @ cells.occurrences / cells.occurrences.sum(),
             }
         )
-        super().__init__(data, table, "auto", kernel, _selection(self.members, kernel), nonnegative)
+        mean = np.exp(self.members["weight"] @ np.log(half_widths(median, WIDEST)[:, 0]))
+        selection = _selection(self.members, float(mean), kernel)
+        super().__init__(data, table, "auto", kernel, selection, nonnegative)
 
     def _values(self, t: Array) -> Array:
         return self._between_cells(self._at_cells, t)
@@ -88,6 +93,14 @@ class AutoFit(Fit):
         inside = t.clip(x[0], x[-1])
         beyond = (np.where(t < inside, first, last) * (t - inside)).clip(-1.5, 1.5)
         return np.exp(PchipInterpolator(x, logs)(inside) + beyond)
+
+    def _limits(self, t: ArrayLike, z: float) -> tuple[Array, Array]:
+        """Before the first cell with an event, nothing rules out a hazard of zero."""
+        lower, upper = super()._limits(t, z)
+        first = np.flatnonzero(self.table.occurrences)[0]
+        if first:
+            lower *= checks.numbers(t, "t") >= self.table.edges[first]
+        return lower, upper
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
@@ -112,8 +125,8 @@ class AutoFit(Fit):
     def _method(self, chosen: str) -> list[str]:
         shares = self.members.groupby("clock", sort=False)["weight"].sum()
         lines = [
-            f"estimator: auto, {self.kernel} kernel; "
-            + ", ".join(f"{share:.0%} on {name}" for name, share in shares.items()),
+            f"estimator: auto, {self.kernel} kernel",
+            "weights: " + ", ".join(f"{share:.0%} on {name}" for name, share in shares.items()),
             f"bandwidth: {self.bandwidth:.3g} at time {self._median:.3g}, averaged",
         ]
         if self.dispersion > 1:
@@ -131,18 +144,18 @@ def _exposed_cells(table: LifeTable) -> Regression:
 
 
 def _bandwidths(u: Array) -> Array:
-    """From about three cells up to `WIDEST`, each the square root of 2 times the last."""
+    """From three cells or fewer up to `WIDEST`, each twice the last."""
     narrowest = min(3 * np.median(np.diff(u)), 1) if len(u) > 1 else 1
-    return WIDEST / np.sqrt(2) ** np.arange(np.ceil(2 * np.log2(WIDEST / narrowest) + 1e-6))[::-1]
+    return WIDEST / 2 ** np.arange(np.ceil(np.log2(WIDEST / narrowest) - 1e-6) + 1)[::-1]
 
 
-def _selection(members: pd.DataFrame, kernel: Kernel) -> Selection:
-    scores = members.pivot(index="bandwidth", columns="clock", values="score")[list(HANDICAP)]
+def _selection(members: pd.DataFrame, mean: float, kernel: Kernel) -> Selection:
+    smooths = members[np.isfinite(members["bandwidth"])]
+    scores = smooths.pivot(index="bandwidth", columns="clock", values="score")[list(HANDICAP)]
     minima = {}
     for name in HANDICAP:
         curve = scores[name].dropna()
         limit = {0: "lower", len(curve) - 1: "upper"}.get(int(curve.argmin()))
         minima[name] = Minimum(float(curve.idxmin()), float(curve.min()), limit)
     scores = scores.rename_axis(columns=None)
-    mean = float(np.exp(np.log(members["bandwidth"]) @ members["weight"]))
     return Selection(mean, "auto", "auto", kernel.name, scores, minima)

@@ -10,7 +10,8 @@ from hazardlib.lifetimes import Lifetimes
 from hazardlib.table import LifeTable
 
 FEWEST, MOST = 160, 400  # cells, for few events and for very many
-OFFSET = 0.1  # log time is log(t + c), with c this share of the median time to an event
+# These clocks are log(t + c), with c this multiple of the median time to an event.
+OFFSETS = {"mild log time": 1.0, "log time": 0.05}
 _SHARES = np.linspace(0, 1, 11)
 
 
@@ -18,13 +19,10 @@ _SHARES = np.linspace(0, 1, 11)
 class Clock:
     """Time, or log time if there is an `offset`, scaled to run from 0 to 1 over the data."""
 
+    name: str
     start: float
     end: float
     offset: float | None = None
-
-    @property
-    def name(self) -> str:
-        return "time" if self.offset is None else "log time"
 
     def __call__(self, t: Array) -> Array:
         if self.offset is None:
@@ -42,7 +40,7 @@ class Clock:
 
 
 def prepare(data: Data) -> tuple[LifeTable, list[Clock], float]:
-    """The cells, the two clocks, and the median time of the events."""
+    """The cells, the three clocks, and the median time of the events."""
     start, end = observed_range(data)
     if isinstance(data, Lifetimes):
         times, weights = data.events()
@@ -51,15 +49,16 @@ def prepare(data: Data) -> tuple[LifeTable, list[Clock], float]:
     require_events(weights.sum())
     deciles = _quantiles(times, weights, _SHARES[1:-1])
     median = float(deciles[4])
-    offset = OFFSET * max(median - start, 1e-9 * (end - start))
-    clocks = [Clock(start, end), Clock(start, end, offset)]
+    wait = max(median - start, 1e-9 * (end - start))
+    clocks = [Clock("time", start, end)]
+    clocks += [Clock(name, start, end, share * wait) for name, share in OFFSETS.items()]
     if isinstance(data, LifeTable) and len(data) <= MOST:
         return data, clocks, median
     count = int(np.clip(30 * weights.sum() ** 0.2, FEWEST, MOST))
     edges = _spread(clocks, np.r_[start, deciles, end], count)
     if isinstance(data, LifeTable):
         return _merged(data, edges), clocks, median
-    rounded = lattice(data)
+    rounded = _rounding(data, times)
     return _of_rounded(data, edges, *rounded) if rounded else data.bin(edges), clocks, median
 
 
@@ -73,7 +72,7 @@ def _quantiles(times: Array, weights: Array, shares: Array) -> Array:
 
 def _spread(clocks: list[Clock], deciles: Array, count: int) -> Array:
     """Edges evenly spaced in a blend of time, log time and the share of the events."""
-    time, log_time = clocks
+    time, log_time = clocks[0], clocks[-1]
     steps = np.geomspace(1, 1 + (time.end - time.start) / (log_time.offset or 1), 200) - 1
     t = np.union1d(deciles, (time.start + steps * (log_time.offset or 1)).clip(max=time.end))
     distinct, last = np.unique(deciles[::-1], return_index=True)
@@ -82,17 +81,28 @@ def _spread(clocks: list[Clock], deciles: Array, count: int) -> Array:
     return np.unique(np.interp(np.linspace(blend[0], blend[-1], count + 1), blend, t))
 
 
+def _rounding(records: Lifetimes, times: Array) -> tuple[float, float] | None:
+    """The lattice of the event times. The first may be off it, as a zero moved to half a day is."""
+    later = times[times > times.min()]
+    start = np.full(len(later), records.span[0])
+    return (lattice(Lifetimes(later, entry=start)) if later.size else None) or lattice(records)
+
+
 def _of_rounded(records: Lifetimes, edges: Array, anchor: float, step: float) -> LifeTable:
     """Cells of whole steps, since unequal numbers of rounded times would show a false ripple.
 
     An event counts as half a step before its rounded time. Otherwise the rate would be the chance
-    of an event within a step, which is below the hazard.
+    of an event within a step, which is below the hazard. But a first time off the lattice is a
+    zero that was moved, so the times were not rounded up: they then go in the middles of steps.
     """
     start, end = edges[0], edges[-1]
+    centred = 0.1 < (records.events()[0].min() - anchor) / step % 1 < 0.9
+    anchor += centred * step / 2
     edges = anchor + step * np.unique(np.round((edges - anchor) / step))
-    table = records.bin(
-        np.r_[start, edges[(edges > start + step / 2) & (edges < end - step / 2)], end]
-    )
+    margin = 0.51 * step
+    table = records.bin(np.r_[start, edges[(edges > start + margin) & (edges < end - margin)], end])
+    if centred:
+        return table
     exposure = np.maximum(table.exposure - table.occurrences * step / 2, table.exposure / 2)
     return LifeTable(table.edges, table.occurrences, exposure)
 

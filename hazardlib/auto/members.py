@@ -20,6 +20,12 @@ class Members:
     freedom: Array
 
 
+def flat(occurrences: Array, exposure: Array) -> Members:
+    """The constant hazard: the one member that has no slope to estimate."""
+    rate = np.full((1, len(exposure)), occurrences.sum() / exposure.sum())
+    return Members(rate, exposure[None, :] / exposure.sum())
+
+
 def log_linear(u: Array, occurrences: Array, exposure: Array) -> Array:
     """The Poisson maximum likelihood fit of exp(a + b u), at the cells.
 

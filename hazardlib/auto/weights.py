@@ -5,9 +5,11 @@ import numpy as np
 from hazardlib.checks import Array
 from hazardlib.engine.regression import Regression
 
-# These were set on the development hazards of the accuracy study, not on its test hazards.
-PRICE = 4.2  # of a degree of freedom, in deviance: AIC's 2, and more for the later corrections
-HANDICAP = {"time": 0.0, "log time": 4.5}  # log time must earn its place
+# The constants of this package were set by simulation, on hazards that are not kept here.
+# Neither the accuracy study nor its comparison with the R packages was used to set them.
+PRICE = 4.5  # of a degree of freedom, in deviance: AIC's 2, and more for the later corrections
+HANDICAP = {"time": 0.0, "mild log time": 2.0, "log time": 6.0}  # a clock must earn its place
+SOFTNESS = 2.4  # Akaike's weights have 2; more shares them out more evenly
 SWITCHES = 0.002  # the prior chance that another member takes over somewhere
 
 
@@ -32,12 +34,12 @@ def dispersion(cells: Regression, curve: Array) -> float:
 def shares(scores: Array, handicaps: Array) -> Array:
     """Weights for each member and cell, from scores on the scale of a deviance.
 
-    With no switching they would be exp(-total score / 2), normalised, at every cell. A small
-    chance of a switch at each cell makes the members the states of a hidden Markov chain. Its
-    posterior changes over time only where the evidence is strong, as at an infant peak.
+    With no switching they would be exp(-total score / SOFTNESS), normalised, at every cell. A
+    small chance of a switch at each cell makes the members the states of a hidden Markov chain.
+    Its posterior changes over time only where the evidence is strong, as at an infant peak.
     """
-    prior = np.exp(-handicaps / 2) / np.exp(-handicaps / 2).sum()
-    evidence = np.exp((scores.min(axis=0) - scores) / 2).T
+    prior = np.exp(-handicaps / SOFTNESS) / np.exp(-handicaps / SOFTNESS).sum()
+    evidence = np.exp((scores.min(axis=0) - scores) / SOFTNESS).T
     switch = SWITCHES / len(evidence)
 
     def predictions(cells: Array) -> Array:
