@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.text import Annotation
 
 from hazardlib.checks import Array, Mask
+from hazardlib.densities.pilots import marked_cells
 from hazardlib.engine.regression import divide
 from hazardlib.lifetimes import Lifetimes
 
@@ -131,8 +133,7 @@ def _crude_rates(fit: "Fit") -> tuple[Array, Array]:
     starts = np.arange(0, len(table), -(-len(table) // most))
     events = table.occurrences
     if fit.quantity == "density":
-        steps = np.nan_to_num(table.rates) * table.widths
-        events = events * np.exp(steps / 2 - np.cumsum(steps))
+        events = marked_cells(fit.data, table).numerator
     occurrences, exposure, moment = (
         np.add.reduceat(column, starts)
         for column in (events, table.exposure, table.exposure * table.midpoints)
@@ -147,10 +148,11 @@ def _set_height(
     top = float(np.nanmax(shown, initial=0))
     if top <= 0:
         return
+    lowest = float(np.nanmin(curve))
     if log:
-        bottom, top = max(np.nanmin(curve), np.nanquantile(curve, 0.05) / 10) / 2, 1.5 * top
+        bottom, top = max(lowest, float(np.nanquantile(curve, 0.05)) / 10) / 2, 1.5 * top
     else:
-        bottom, top = min(1.05 * np.nanmin(curve), -0.02 * top), 1.05 * top
+        bottom, top = min(1.05 * lowest, -0.02 * top), 1.05 * top
     if earlier is not None:
         bottom, top = min(bottom, earlier[0]), max(top, earlier[1])
     ax.set_ylim(bottom, top)
@@ -163,15 +165,24 @@ def _write_at_risk(ax: Axes, fit: "Fit", colour: Any, name: str | None) -> None:
     drop = -38 - 12 * row
     title = "at risk" if name is None else f"{name}, at risk"
     ax.annotate(title, (0, 0), (-12, drop), "axes fraction", ha="right", gid=_RISK_ROW, **style)
-    ticks = ax.get_xticks()
-    counts = fit.at_risk(ticks)
-    if isinstance(fit.data, Lifetimes):
-        counts = (
-            fit.data.at_risk(np.maximum(ticks, np.nextafter(fit.support[0], np.inf))) + 0 * counts
-        )
-    for tick, count in zip(ticks, counts):
-        if np.isfinite(count):
-            place = ("data", "axes fraction")
-            ax.annotate(
-                f"{count:,.0f}", (tick, 0), (0, drop), place, ha="center", color=colour, **style
-            )
+    style |= {"xycoords": ("data", "axes fraction"), "ha": "center", "color": colour}
+    numbers: list[Annotation] = []
+
+    def write(_: Axes) -> None:
+        ticks = ax.get_xticks()
+        while numbers:
+            numbers.pop().remove()
+        for tick, count in zip(ticks, _at_risk(fit, ticks)):
+            if np.isfinite(count):
+                numbers.append(ax.annotate(f"{count:,.0f}", (tick, 0), (0, drop), **style))
+
+    write(ax)
+    ax.callbacks.connect("xlim_changed", write)  # a longer group, or a zoom, moves the ticks
+
+
+def _at_risk(fit: "Fit", t: Array) -> Array:
+    """Records are counted exactly, and a table gives its cells' averages. NaN outside the fit."""
+    averages = fit.at_risk(t)
+    if not isinstance(fit.data, Lifetimes):
+        return averages
+    return fit.data.at_risk(np.maximum(t, np.nextafter(fit.support[0], np.inf))) + 0 * averages
