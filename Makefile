@@ -30,8 +30,8 @@ bench: $(READY)  ## print the speed ratios
 pdf: book  ## the whole book as one PDF in _build; needs Chromium or Chrome
 	$(BIN)/python -m tools.make_pdf
 
-lab: $(READY)  ## open the chapters in JupyterLab
-	$(BIN)/jupyter lab chapters
+lab: $(READY)  ## open the chapters in JupyterLab, with any LAB_OPTIONS such as --no-browser
+	$(BIN)/jupyter lab $(LAB_OPTIONS) chapters
 
 clean:
 	rm -rf _build

@@ -51,5 +51,6 @@ sphinx:
     toc_object_entries_show_parents: hide
     napoleon_google_docstring: false
     napoleon_use_param: false
+    napoleon_use_rtype: false
     napoleon_attr_annotations: false
     napoleon_custom_sections: [[Attributes, params_style]]

@@ -77,6 +77,9 @@ class StraightQuotes(SphinxTransform):
     def apply(self) -> None:
         if self.env.docname == REFERENCE:
             self.document["support_smartquotes"] = False
+            for text in list(self.document.findall(nodes.Text)):
+                if text == " -- ":  # after a parameter's name
+                    text.parent.replace(text, nodes.Text(" – "))
 
 
 def keep_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None:

@@ -60,7 +60,7 @@ def chromium() -> Iterator[Browser]:
 
 def visit(page: Page, address: str) -> None:
     """Open a page, and wait for its formulas and fonts."""
-    page.set_default_timeout(PATIENCE)
+    page.set_default_navigation_timeout(PATIENCE)
     page.goto(address)
     page.evaluate(
         "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"

@@ -19,8 +19,8 @@ TOOLS = Path(__file__).parent
 ROOT = TOOLS.parent
 SCREEN_ONLY = ".headerlink, .toctree-wrapper, details.hide, .backrefs, script"
 NOTE = (
-    "Each solution follows its exercise. The site of this book, and its notebooks, also have the "
-    "code that is folded away there, which mostly draws the figures, and sliders that move."
+    "Each solution follows its exercise, and each slider is shown in one position. Routine code, "
+    "which mostly draws the figures, is left out. It is in the notebooks and on the site."
 )
 
 
