@@ -156,6 +156,7 @@ def test_a_whole_life_table():
     assert_sound(fit)
     misses = np.abs(np.log(fit(table.midpoints) / truth))
     assert misses[0] < 0.1 and misses.max() < 0.35 and misses[40:100].max() < 0.06
+    assert fit.cumulative_hazard(1) == pytest.approx(table.rates[0], rel=0.1)
     assert misses[5:].mean() < 0.7 * np.abs(np.log(table.rates / truth))[5:].mean()
 
 

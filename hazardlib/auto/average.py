@@ -83,7 +83,11 @@ class AutoFit(Fit):
         return self._between_cells(self._at_cells, t)
 
     def _between_cells(self, values: Array, t: Array) -> Array:
-        """A monotone cubic through the logarithms, continued straight past the end cells."""
+        """A monotone cubic through the logarithms, continued straight past the end cells.
+
+        Outwards it rises no more than it falls inwards, so that a cell with an infant peak keeps
+        about its own rate as its mean.
+        """
         from scipy.interpolate import PchipInterpolator
 
         x, logs = self._cells.positions, np.log(np.maximum(values, 1e-300))
@@ -92,7 +96,8 @@ class AutoFit(Fit):
         first, last = np.diff(logs)[[0, -1]] / np.diff(x)[[0, -1]]
         inside = t.clip(x[0], x[-1])
         beyond = (np.where(t < inside, first, last) * (t - inside)).clip(-1.5, 1.5)
-        return np.exp(PchipInterpolator(x, logs)(inside) + beyond)
+        factor = np.where(beyond > 0, 2 - np.exp(-beyond), np.exp(beyond))
+        return np.exp(PchipInterpolator(x, logs)(inside)) * factor
 
     def _limits(self, t: ArrayLike, z: float) -> tuple[Array, Array]:
         """Before the first cell with an event, nothing rules out a hazard of zero."""
