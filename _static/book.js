@@ -21,3 +21,6 @@ window.addEventListener("load", async () => {
   markWideThings();
   window.addEventListener("resize", markWideThings);
 });
+
+// A page opened from disk may not fetch others, which the search does for its excerpts.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;

@@ -139,6 +139,11 @@ def test_the_search_finds_a_chapter(page, base):
     expect(page.locator("article h1")).to_contain_text("counting process")
 
 
+@pytest.mark.parametrize("name", ["chapters/cross-validation.html", "search.html?q=martingale"])
+def test_the_site_also_works_from_disk(page, site, name):
+    assert faults_of(page, site, f"{site.as_uri()}/", name) == []
+
+
 def test_the_pdf_has_contents_bookmarks_and_open_solutions(page, site, tmp_path):
     chapters = [{"file": "chapters/kernel-estimators"}]
     toc = {"root": TOC["root"], "parts": [{"caption": "A part", "chapters": chapters}]}

@@ -78,8 +78,8 @@ class StraightQuotes(SphinxTransform):
         if self.env.docname == REFERENCE:
             self.document["support_smartquotes"] = False
             for text in list(self.document.findall(nodes.Text)):
-                if text == " -- ":  # after a parameter's name
-                    text.parent.replace(text, nodes.Text(" – "))
+                if text.startswith(" -- "):  # after a parameter's name
+                    text.parent.replace(text, nodes.Text(text.replace("--", "–", 1)))
 
 
 def keep_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None:

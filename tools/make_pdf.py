@@ -139,7 +139,8 @@ def make_pdf(page: Page, source: Path, site: Path, output: Path) -> int:
         pdf, final_numbers = printed(page, headings)
     if final_numbers != numbers:
         raise RuntimeError("Numbering the contents moved the pages, so the numbers are wrong.")
-    writer = PdfWriter(clone_from=pdf)
+    writer = PdfWriter()
+    writer.append(pdf)
     add_bookmarks(writer, headings, numbers)
     writer.add_metadata({"/Title": config["title"], "/Author": config["author"]})
     writer.write(output)
