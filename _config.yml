@@ -29,10 +29,12 @@ sphinx:
     - sphinx.ext.napoleon
   local_extensions:
     book_extension: tools
+  recursive_update: true
   config:
     nitpicky: true
     language: en
     html_context: {default_mode: auto}
+    html_theme_options: {navbar_persistent: []}  # or there are two search boxes
     bibtex_reference_style: round
     bibtex_default_style: plain
     nb_code_prompt_show: Show the code

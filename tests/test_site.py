@@ -129,6 +129,17 @@ def test_a_solution_unfolds(page, base):
     expect(body).to_be_visible()
 
 
+def test_the_menus_open_on_a_phone(page, base):
+    page.set_viewport_size(SIZES["phone"])
+    visit(page, base + "chapters/bibliography.html")
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="4. Discrete data").click()
+    page.wait_for_url("**/discrete-data.html")
+    page.locator(".secondary-toggle:visible").click()
+    page.get_by_role("link", name="What to remember").click()
+    page.wait_for_url("**/discrete-data.html#what-to-remember")
+
+
 def test_the_search_finds_a_chapter(page, base):
     visit(page, base + "chapters/bibliography.html")
     page.locator(".search-button__button:visible").first.click()
