@@ -132,7 +132,8 @@ def summarise(scenario: Scenario, draws: Values) -> Mapping[str, Estimate]:
     def part(kind: str) -> dict[str, Array]:
         return {key.split()[1]: row for key, row in draws.items() if key.startswith(f"{kind} ")}
 
-    grid = np.geomspace(*draws["candidates"][0], draws["curve"].shape[1])
+    lowest, highest = draws["candidates"][0]
+    grid = np.geomspace(lowest, highest, draws["curve"].shape[1])
     fixed, fixed_errors, influence = _best_fixed(grid, draws["curve"])
     errors, bandwidths, several = part("error"), part("bandwidth"), part("several")
     errors["mise"], bandwidths["mise"] = fixed_errors, np.array(fixed)
