@@ -1,6 +1,9 @@
 """Print the speed ratios. Both sides of each ratio are timed in this run, best of several.
 
 With --store the ratios also go to data/benchmarks.csv, which the book shows.
+
+The baseline runs after the library, and so shares its warmed memory allocator. Alone in a new
+process it can take twice as long, so the ratios err on the low side.
 """
 
 import argparse
@@ -24,6 +27,7 @@ SELECTORS = [  # name, estimator, method, the sides that the baseline scores, ta
     ("Local linear BO", "local_linear", "bo", ["best"], 150),
     ("MBC BO", "mbc", "bo", ["best"], 75),
 ]
+ROUNDS = 5
 Row = tuple[str, float, str, str]
 
 
@@ -34,6 +38,11 @@ def seconds(call: Callable[[], object], repeats: int) -> float:
         call()
         times.append(time.perf_counter() - started)
     return min(times)
+
+
+def in_turn(*timed: tuple[Callable[[], object], int]) -> np.ndarray:
+    """The best time of each (call, repeats). They take turns, so a slow spell hits them alike."""
+    return np.min([[seconds(*one) for one in timed] for _ in range(ROUNDS)], axis=0)
 
 
 def peak_bytes(call: Callable[[], object]) -> int:
@@ -63,16 +72,18 @@ def selectors() -> Iterator[Row]:
             return [[dense.score(small, b, estimator, side) for side in sides] for b in raw]
 
         np.testing.assert_allclose(choice.scores, baseline(), rtol=1e-7)
-        fast = seconds(partial(select, small), 40)
+        slow, fast, tenfold = in_turn(
+            (baseline, 1), (partial(select, small), 40), (partial(select, large), 3)
+        )
         yield (
             f"{name}: times as fast as dense matrices",
-            seconds(baseline, 3) / fast,
+            slow / fast,
             f"at least {target}",
             "500 equal cells, 100 candidates up to half the range, sextic kernel",
         )
         yield (
             f"{name}: time for ten times the cells",
-            seconds(partial(select, large), 7) / fast,
+            tenfold / fast,
             "at most 20",
             "5,000 cells against 500, the same candidates",
         )

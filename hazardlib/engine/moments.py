@@ -20,6 +20,8 @@ from hazardlib.kernels import Kernel
 Wanted = dict[str, slice]  # for "left", "right" or both, the cells at which to compute
 BySide = dict[str, Array]  # by side: a0, a1, a2, n0, n1, by bandwidth and cell; unset elsewhere
 
+_BLOCK, _STRETCH = 8, 160  # cells in a block of results, and lags in one product
+
 
 class MomentSums(Protocol):
     def __call__(self, denominator: Array, numerator: Array, wanted: Wanted) -> BySide:
@@ -68,7 +70,7 @@ class _EqualCells:
     def __init__(self, cells: int, bandwidths: Array, kernel: Kernel) -> None:
         reach = int(min(bandwidths.max(), cells - 1))
         long = min(bandwidths.min(), cells) > 320 and cells > 1000
-        block = min(16 * round(np.sqrt(min(reach, cells / 2)) / 14 + 0.5), 1024) if long else 16
+        block = min(16 * round(np.sqrt(min(reach, cells / 2)) / 14 + 0.5), 1024) if long else _BLOCK
         self.cells, self.block, self.blocks = cells, block, -(-cells // block)
         self.count = len(bandwidths)
         # Stay clear of the end of the window, where nodes would lose the relative accuracy.
@@ -79,7 +81,7 @@ class _EqualCells:
         for first, last in [(0, block), ((self.far + 1) * block, end)] if self.far else [(0, end)]:
             by_lag = _powers(np.arange(first - block + 1, last) * scale, kernel)
             # In stretches, because a later one is skipped for the cells whose data end before it.
-            cuts = [first] if self.far else range(0, max(end - 64, 1), 160)
+            cuts = [first] if self.far else range(0, max(end - _STRETCH // 2, 1), _STRETCH)
             for start, stop in pairwise([*cuts, last]):
                 if start < stop:
                     hankel = slide(by_lag, start - first, stop - start, 1, block).swapaxes(1, 2)

@@ -149,11 +149,17 @@ class _Group:
             if array is not None:
                 array.flat[suspects] = np.nan
         group, cell = np.divmod(suspects, len(x))
+        massive = np.flatnonzero(mass > 0)
+        if isinstance(side, str) and len(mass) == 1 and len(massive) > 1:
+            past_the_data = (
+                cell.min() >= massive[-2] if side == "left" else cell.max() <= massive[1]
+            )
+            if past_the_data:
+                return
         offset = group * len(x) if len(mass) > 1 else np.zeros_like(group)
         if isinstance(side, np.ndarray):
             side = side[group, cell]
         start, stop = pointwise.bounds(x, x[cell], self.bandwidths[group], side)
-        massive = np.flatnonzero(mass > 0)
         redo = massive.searchsorted(offset + stop) - massive.searchsorted(offset + start) >= 2
         if not redo.any():
             return
@@ -169,7 +175,8 @@ class _Group:
 
     def _corrected(self, linear: Array, side: Side) -> Estimates:
         """The pilot at a cell comes from that cell's side, and keeps the event that is left out."""
-        pilot = np.where(np.isnan(linear), 0, linear)
+        pilot = linear.copy()
+        pilot[np.isnan(pilot)] = 0
         measures = pilot * pilot * self.regression.denominator, pilot * self.regression.numerator
         wanted = cells_wanted(side, len(self.regression))
         moments = Halves(self.sums(*measures, wanted), wanted, *measures).join(side)

@@ -72,7 +72,7 @@ def local_minima(curve: Array) -> Indices:
 
     Of scores that differ only by rounding, the one with the widest bandwidth counts.
     """
-    lowest = np.nanmin(curve)
+    lowest = np.fmin.reduce(curve)
     level = np.round((curve - lowest) / (1e-12 * abs(lowest) or 1e-300))
     level = np.concatenate([[np.inf], np.where(np.isnan(level), np.inf, level), [np.inf]])
     found = np.flatnonzero((level[1:-1] <= level[:-2]) & (level[1:-1] < level[2:]))[::-1]
@@ -95,7 +95,7 @@ def _zoom(grid: Array, scores: Array) -> Array:
 def _rivals(grid: Array, curve: Array) -> list[float]:
     """The local minima that are deep and well apart, the best among them."""
     found = local_minima(curve)
-    ceiling = curve[found[0]] + RIVAL_DEPTH * (np.nanmedian(curve) - curve[found[0]])
+    ceiling = curve[found[0]] + RIVAL_DEPTH * (np.median(curve[~np.isnan(curve)]) - curve[found[0]])
     kept: list[float] = []
     for bandwidth in grid[found[curve[found] <= ceiling]]:
         if all(_apart(bandwidth, other) for other in kept):
