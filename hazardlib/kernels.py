@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from hazardlib import checks
 from hazardlib.checks import Array
 
-# Exact for every polynomial integrated here; the worst, a squared sextic convolution, has degree 54.
+# Exact for every polynomial here; the worst, a squared sextic convolution, has degree 54.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(30)
 
 
