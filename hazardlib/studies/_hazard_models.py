@@ -17,7 +17,9 @@ ICELAND = (-10.11364, 0.05707868, 3.688566e-4, 0.005554966)  # a0, a1, a2, sigma
 
 
 def _beta_mixture(weight: float, shapes: list[tuple[float, float]], t: Array) -> Array:
-    return weight * sum(t ** (a - 1) * (1 - t) ** (b - 1) / special.beta(a, b) for a, b in shapes)
+    return np.asarray(
+        weight * sum(t ** (a - 1) * (1 - t) ** (b - 1) / special.beta(a, b) for a, b in shapes)
+    )
 
 
 def _frailty(age: Array) -> Array:
