@@ -34,7 +34,7 @@ LONG = pd.DataFrame(
         lambda: Triangle.from_long(LONG.rename(columns={"count": "n"}), count="n"),
         lambda: Triangle.from_long(LONG.assign(count=[4, 12, 15, 0, 10, 5]), cumulative=True),
         lambda: Triangle.from_long(LONG[LONG["count"] > 0], fill_zeros=True),
-        lambda: Triangle.from_long(LONG.assign(origin=pd.to_datetime(LONG.origin, format="%Y"))),
+        lambda: Triangle.from_long(LONG.assign(origin=pd.to_datetime(LONG.origin.astype(str)))),
     ],
 )
 def test_every_layout_gives_the_same_triangle(build):
@@ -56,7 +56,7 @@ def test_absent_months_are_filled():
 
 
 def test_two_months_across_a_new_year_are_not_years():
-    counts = pd.DataFrame([[1, 2], [3]], pd.to_datetime(["2020-12-31", "2021-01-31"]))
+    counts = pd.DataFrame([[1, 2], [3, None]], pd.to_datetime(["2020-12-31", "2021-01-31"]))
     assert list(map(str, Triangle(counts).origins)) == ["2020-12", "2021-01"]
 
 

@@ -156,7 +156,7 @@ class Forecast:
         --------
         >>> import hazardlib as hl
         >>> quarters = pd.period_range("2020Q1", periods=3, freq="Q")
-        >>> counts = pd.DataFrame([[0, 10, 2], [5, 10], [4]], quarters)
+        >>> counts = pd.DataFrame([[0, 10, 2], [5, 10, None], [4, None, None]], quarters)
         >>> hl.forecast(hl.Triangle(counts)).to_frame(period="year").round(9)
                   outstanding
         calendar
