@@ -95,7 +95,7 @@ METHODS: dict[str, dict[str, Any]] = {
     "LL-BO, origin only": {"estimator": "local_linear", "bandwidth": ("bo", None)},
     "LL-BO, exposure weight": {**PAIRS["LL-BO"], "weight": "exposure"},
 }
-WITH_INTERVAL = ("chain ladder", "LL-BO", "MBC-BO")
+WITH_INTERVAL = ("chain ladder", "LL-CV", "LL-BO", "MBC-BO")
 
 
 def replicate(scenario: Scenario, rng: np.random.Generator) -> dict[str, float]:
