@@ -33,7 +33,7 @@ def plot_test(
         marks = np.where(test.outside, values, np.nan)
         ax.plot(x, marks, "o", color=line.get_color(), markersize=3, label="outside the band")
     scale = "distribution function" if test.quantity == "density" else "cumulative hazard"
-    name = "Nelson–Aalen" if test.quantity == "cumulative hazard" else test.quantity
+    name = "Nelson-Aalen" if test.quantity == "cumulative hazard" else test.quantity
     ax.set(
         xlabel=ax.get_xlabel() or ("time" if original else f"model's {scale}"),
         ylabel=ax.get_ylabel() or name + _SUFFIX[view],
